@@ -1,0 +1,1 @@
+"""Turns `catalog/` into a release. Each module's `build()` gives its tables by name."""

@@ -1,0 +1,54 @@
+"""The flow distribution's reading tables (Ibragimova 2019)."""
+
+import numpy as np
+import polars as pl
+
+from builders import catalog
+from builders.kritsky_menkel import solve
+from smallhydro_tables.formulas import flow, moments, quantiles
+from smallhydro_tables.schemas.declare import arrays_of
+
+
+def build() -> dict[str, pl.DataFrame]:
+    parameters = _parameters()
+    return {
+        "km_parameters": parameters,
+        "km_density": _density(parameters),
+        "km_ordinates": _ordinates(parameters),
+        "year_classes": _year_classes(),
+    }
+
+
+def _parameters() -> pl.DataFrame:
+    rivers = catalog.grid("flow", "cs_cv", "cv")
+    rivers = rivers.filter(rivers["cs_cv"].to_numpy() > flow.minimum_ratio(rivers["cv"].to_numpy()))
+    cv, cs_cv = arrays_of(rivers, "cv", "cs_cv")
+    sigma, q, mu = solve(cv, cs_cv)
+    q = np.where(cs_cv == 3 + cv**2, 0.0, q)
+    off_the_line = pl.when(pl.col("q") != 0)
+    return rivers.with_columns(sigma=sigma, q=q, mu=mu).with_columns(
+        gamma=off_the_line.then(1 / pl.col("q") ** 2),
+        b=off_the_line.then(pl.col("sigma") / pl.col("q")),
+    )
+
+
+@np.errstate(invalid="ignore", over="ignore")
+def _density(parameters: pl.DataFrame) -> pl.DataFrame:
+    frame = catalog.grid("flow", "kp", onto=parameters)
+    kp, sigma, q, mu = arrays_of(frame, "kp", "sigma", "q", "mu")
+    return frame.with_columns(density=flow.density(kp, sigma, q, mu, moments.log_scale(sigma, q)))
+
+
+def _ordinates(parameters: pl.DataFrame) -> pl.DataFrame:
+    frame = catalog.grid("flow", "p_percent", onto=parameters)
+    p_percent, sigma, q, mu = arrays_of(frame, "p_percent", "sigma", "q", "mu")
+    return frame.with_columns(kp=np.exp(mu + sigma * quantiles.deviate(q, p_percent / 100)))
+
+
+def _year_classes() -> pl.DataFrame:
+    """P follows from the return period, which mends the misprint in the last row."""
+    rare_percent = (100 / pl.col("return_period_years")).round()
+    dry = pl.col("p_percent") > 50
+    return catalog.csv("published/ibragimova2019_year_classes").with_columns(
+        p_percent=pl.when(dry).then(100 - rare_percent).otherwise(rare_percent)
+    )

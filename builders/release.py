@@ -1,0 +1,96 @@
+"""Writing a release: Parquet files and a Frictionless `datapackage.json`."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pandera.polars as pa
+import polars as pl
+
+from builders import catalog, evidence, flow, patches, plants, sediment
+from smallhydro_tables.checks.verification import verify
+from smallhydro_tables.errors import InputError, ReleaseError
+from smallhydro_tables.files import replacing, sha256
+from smallhydro_tables.release.manifest import MANIFEST
+from smallhydro_tables.schemas import SCHEMAS
+
+VERSION = "1.0.0"
+FAMILIES = (flow, patches, sediment, plants, evidence)
+FIELD_TYPES = {"Float64": "number", "Int64": "integer", "String": "string", "Boolean": "boolean"}
+
+
+def build_release(folder: Path, progress: Callable[[str], None] = lambda _: None) -> None:
+    """Build and verify in a scratch folder, and only then replace `folder`."""
+    if folder.is_dir() and any(folder.iterdir()) and not (folder / MANIFEST).exists():
+        raise InputError(f"{folder} holds other files. Choose an empty folder or a release.")
+    frames: dict[str, pl.DataFrame] = {}
+    for step, family in enumerate(FAMILIES, start=1):
+        progress(f"[{step}/{len(FAMILIES)}] {family.__name__}")
+        frames |= family.build()
+    with replacing(folder) as fresh:
+        fresh.mkdir()
+        resources = [_write(schema, frames[name], fresh) for name, schema in SCHEMAS.items()]
+        package = {
+            "$schema": "https://datapackage.org/profiles/2.0/datapackage.json",
+            "name": "smallhydro-tables",
+            "title": "Reference tables for small hydropower design",
+            "version": VERSION,
+            "sources": list(_citations().values()),
+            "resources": resources,
+        }
+        text = json.dumps(package, indent=1, ensure_ascii=False) + "\n"
+        (fresh / MANIFEST).write_text(text, encoding="utf-8", newline="\n")
+        progress("verifying")
+        if problems := verify(fresh).problems:
+            raise ReleaseError("\n".join([f"The build is invalid; {folder} is kept.", *problems]))
+    progress(f"wrote {folder}")
+
+
+def _write(schema: pa.DataFrameSchema, frame: pl.DataFrame, folder: Path) -> dict[str, Any]:
+    types = {name: column.dtype.type for name, column in schema.columns.items()}
+    frame = frame.select(pl.col(name).cast(dtype) for name, dtype in types.items())
+    key, metadata = list(schema.unique or []), schema.metadata or {}
+    # Tables keyed by a name alone keep the catalogue's order, which is the papers'.
+    if any(frame[name].dtype.is_numeric() for name in key):
+        frame = frame.sort(key)
+    path = folder / f"{schema.name}.parquet"
+    frame.rechunk().write_parquet(path, compression="zstd")
+    cited = [_citations()[source_id] for source_id in metadata["sources"]]
+    return {
+        "name": schema.name,
+        "type": "table",
+        "path": path.name,
+        "title": schema.title,
+        "description": schema.description,
+        "format": "parquet",
+        "hash": f"sha256:{sha256(path)}",
+        # Not the standard `bytes`: the Frictionless validator rejects a right one for Parquet.
+        "sizeBytes": path.stat().st_size,
+        "rows": frame.height,
+        "internal": metadata["internal"],
+        **({"sources": cited} if cited else {}),
+        "schema": {
+            "fields": [
+                {
+                    "name": name,
+                    "type": FIELD_TYPES[str(types[name])],
+                    "description": column.description,
+                    "unit": column.metadata["unit"],
+                }
+                for name, column in schema.columns.items()
+            ],
+            "primaryKey": key,
+        },
+    }
+
+
+def _citations() -> dict[str, dict[str, str]]:
+    return {
+        row["source_id"]: {
+            "id": row["source_id"],
+            "title": row["title"],
+            **({"path": f"https://doi.org/{row['doi']}"} if row["doi"] else {}),
+        }
+        for row in catalog.csv("sources").iter_rows(named=True)
+    }

@@ -1,0 +1,1 @@
+"""Verifying a release, and comparing two."""

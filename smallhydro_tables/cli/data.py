@@ -1,0 +1,72 @@
+"""Commands on the tables as a whole."""
+
+import sys
+from pathlib import Path
+
+import click
+
+import smallhydro_tables as sht
+from smallhydro_tables.cli.app import CHECK_FAILED, PATH, command
+from smallhydro_tables.cli.output import note, show_frame, show_record, show_text
+
+
+@command("list")
+def list_tables(style: str) -> None:
+    """List the tables."""
+    listing = sht.tables()
+    show_frame(listing.drop("description") if style == "table" else listing, style)
+
+
+@command("show")
+@click.argument("name")
+@click.option("--limit", type=click.IntRange(min=0), help="Print only the first rows.")
+def show(name: str, limit: int | None, style: str) -> None:
+    """Print one table."""
+    from smallhydro_tables.lookups.units import implausibility_notes
+
+    frame = sht.table(name)
+    show_frame(frame[:limit], style)
+    note(sht.tables().filter(name=name)["description"].item())
+    if name == "units":
+        note(*implausibility_notes(frame))
+
+
+@command("sql")
+@click.argument("query")
+def sql(query: str, style: str) -> None:
+    """Run a DuckDB query on the tables, the macros and your own CSV or Parquet files."""
+    show_frame(sht.sql(query), style)
+
+
+@command("verify")
+@click.argument("folder", type=PATH, required=False)
+def verify(folder: Path | None, style: str) -> None:
+    """Check the tables, or a received FOLDER, against hashes, physics and the papers."""
+    report = sht.verify(folder)
+    counts = {
+        "release": report.version,
+        "files_intact": report.files,
+        "tables_valid": report.tables,
+        "values_recomputed_and_matching": report.recomputed,
+        "values_only_transcribed": report.transcribed,
+        "values_explained_by_errata": report.erratum_values,
+        "errata_proved": report.errata,
+        "problems": report.problems if style == "json" else len(report.problems),
+        "ok": report.ok,
+    }
+    show_record(counts, style)
+    note(*report.notes, *report.problems)
+    if not report.ok:
+        sys.exit(CHECK_FAILED)
+
+
+@command("errata")
+def errata(style: str) -> None:
+    """List where the papers differ from their own equations."""
+    frame = sht.table("errata")
+    if style != "table":
+        show_frame(frame, style)
+        return
+    for row in frame.iter_rows(named=True):
+        show_record(row, style)
+        show_text("")

@@ -1,0 +1,1 @@
+"""Design calculations that combine several look-ups."""

@@ -1,0 +1,1 @@
+"""Look-ups in the current release. Importing them loads NumPy and DuckDB only."""

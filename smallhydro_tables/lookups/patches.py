@@ -1,0 +1,110 @@
+"""Interpolation by polynomial patches, the Python evaluator. `patches.jinja` is its twin.
+
+A grid cuts a rectangle into cells. For each cell and quantity, its table holds the coefficients of
+a polynomial in the position within the cell, measured from the cell's centre.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from smallhydro_tables.numeric import Floats
+from smallhydro_tables.release.store import current, per_release
+
+# Points whose gathered coefficients fit in the processor's cache.
+BLOCK = 1024
+
+
+@dataclass(frozen=True)
+class Axis:
+    low: float
+    high: float
+    cells: int
+
+    @cached_property
+    def cells_per_unit(self) -> float:
+        return self.cells / (self.high - self.low)
+
+
+@dataclass(frozen=True, eq=False)
+class PatchGrid:
+    """The layout of a patch table. Released tables depend on it: a new layout takes a new name."""
+
+    table: str
+    quantities: tuple[str, ...]
+    x: Axis
+    y: Axis
+    degree: int
+    # Full tensor products cost more terms, and make neighbouring patches meet exactly.
+    seamless: bool
+
+    @cached_property
+    def powers(self) -> list[tuple[int, int]]:
+        span = range(self.degree + 1)
+        return [(i, j) for i in span for j in span if self.seamless or i + j <= self.degree]
+
+    @cached_property
+    def columns(self) -> list[str]:
+        return [f"{quantity}_{i}{j}" for quantity in self.quantities for i, j in self.powers]
+
+    def basis(self, u: Floats, v: Floats) -> Floats:
+        """Each term's value, one row for each term."""
+        rows = np.empty((len(self.powers), len(u)))
+        rows[0] = 1
+        row_start = 0
+        for term, (_, j) in enumerate(self.powers[1:], start=1):
+            if j:
+                np.multiply(rows[term - 1], v, out=rows[term])
+            else:
+                np.multiply(rows[row_start], u, out=rows[term])
+                row_start = term
+        return rows
+
+    def position(self, cell: Floats, u: Floats, v: Floats) -> tuple[Floats, Floats]:
+        """The x and y of a point within a cell."""
+        column, row = np.divmod(cell, self.y.cells)
+        return (
+            self.x.low + (column + 0.5 + u) / self.x.cells_per_unit,
+            self.y.low + (row + 0.5 + v) / self.y.cells_per_unit,
+        )
+
+    def at(self, x: Floats, y: Floats) -> Floats:
+        """The quantities at points inside the grid, one row for each quantity. NaN gives NaN."""
+        x = (x - self.x.low) * self.x.cells_per_unit
+        y = (y - self.y.low) * self.y.cells_per_unit
+        if x.ndim or y.ndim:
+            return self._at_many(*np.broadcast_arrays(x, y))
+        return self._at_one(float(x), float(y))
+
+    def _at_one(self, x: float, y: float) -> Floats:
+        if x != x or y != y:
+            return np.full(len(self.quantities), np.nan)
+        column, row = int(x), int(y)
+        u, v = x - column - 0.5, y - row - 0.5
+        basis = [u**i * v**j for i, j in self.powers]
+        return _coefficients(self)[column * self.y.cells + row].dot(basis)
+
+    def _at_many(self, x: Floats, y: Floats) -> Floats:
+        shape = x.shape
+        x, y = x.ravel(), y.ravel()
+        column, row = np.floor(x), np.floor(y)
+        cell = np.fmax(column * self.y.cells + row, 0).astype(np.intp)
+        basis = self.basis(x - column - 0.5, y - row - 0.5)
+        coefficients = _coefficients(self)
+        values = np.empty((len(self.quantities), len(cell)))
+        for start in range(0, len(cell), BLOCK):
+            part = slice(start, start + BLOCK)
+            patches = coefficients.take(cell[part], axis=0)
+            values[:, part] = np.einsum("pqt,pt->qp", patches, basis[:, part].T.copy())
+        return values.reshape(len(self.quantities), *shape)
+
+
+@per_release
+def _coefficients(grid: PatchGrid) -> Floats:
+    """Indexed by cell, quantity and term. Cells that the table leaves out hold NaN."""
+    table = current().columns(grid.table)
+    cells = grid.x.cells * grid.y.cells
+    dense = np.full((cells, len(grid.columns)), np.nan)
+    dense[table["cell"]] = np.column_stack([table[name] for name in grid.columns])
+    return dense.reshape(cells, len(grid.quantities), len(grid.powers))

@@ -1,0 +1,212 @@
+"""How every look-up takes numbers: conversion, broadcasting and range rules."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from smallhydro_tables.errors import InputError, OutOfRangeError
+
+# A float or an array of floats, whichever the caller passed. Formulas serve both.
+Floats: TypeAlias = Any
+Numbers: TypeAlias = ArrayLike | None
+Arguments: TypeAlias = Mapping[str, Floats]
+OutOfRange: TypeAlias = Literal["raise", "nan"]
+
+# Points per pass: small enough that a formula's temporaries stay in the processor's cache.
+CHUNK = 8192
+# Lets a bound such as 0.1 + 0.2 count as 0.3.
+ROUNDING = 1e-12
+SLACK = 1 + ROUNDING
+
+
+class Rule(Protocol):
+    """A condition on arguments. NaN never breaks a rule."""
+
+    def broken(self, given: Arguments) -> Floats: ...
+
+    def explain(self, given: Arguments) -> str: ...
+
+
+@dataclass(frozen=True)
+class Range:
+    """The allowed values of one argument. Infinity is never allowed."""
+
+    name: str
+    low: float
+    high: float = 1e300
+    excludes_low: bool = False
+    advice: str = ""
+
+    @property
+    def lowest(self) -> float:
+        if self.excludes_low:
+            return math.nextafter(self.low, math.inf)
+        return self.low - ROUNDING * abs(self.low)
+
+    @property
+    def highest(self) -> float:
+        return self.high + ROUNDING * abs(self.high)
+
+    @property
+    def allowed(self) -> str:
+        if self.high == 1e300:
+            words = f"above {self.low:g}" if self.excludes_low else f"of {self.low:g} or more"
+            words = f"a finite value {words}"
+        elif self.excludes_low:
+            words = f"a value above {self.low:g} and up to {self.high:g}"
+        else:
+            words = f"a value from {self.low:g} to {self.high:g}"
+        return f"Use {words}. {self.advice}".strip()
+
+    def broken(self, given: Arguments) -> Floats:
+        value = given[self.name]
+        return (value < self.lowest) | (value > self.highest)
+
+    def explain(self, given: Arguments) -> str:
+        return f"{self.name}={given[self.name]:.12g} is out of range. {self.allowed}"
+
+    def require(self, value: Any) -> float:
+        """The value as a float, for a calculation that takes single numbers only."""
+        number = as_floats(self.name, value)
+        if number.ndim or np.isnan(number):
+            raise InputError(f"{self.name} must be a single number, not {value!r}. {self.allowed}")
+        if self.broken({self.name: number}):
+            raise OutOfRangeError(self.explain({self.name: number}))
+        return float(number)
+
+
+@dataclass(frozen=True)
+class Condition:
+    """A rule on several arguments at once."""
+
+    is_broken: Callable[[Arguments], Floats]
+    message: Callable[[Arguments], str]
+
+    def broken(self, given: Arguments) -> Floats:
+        return self.is_broken(given)
+
+    def explain(self, given: Arguments) -> str:
+        return self.message(given)
+
+
+def positive(name: str, high: float = 1e300, advice: str = "") -> Range:
+    return Range(name, 0, high, excludes_low=True, advice=advice)
+
+
+def choose(condition: Floats, if_true: Floats, if_false: Floats) -> Floats:
+    """`np.where` that costs nothing for a single number."""
+    if isinstance(condition, bool | np.bool_):
+        return if_true if condition else if_false
+    return np.where(condition, if_true, if_false)
+
+
+def require_choice(name: str, value: object, choices: Sequence[str]) -> None:
+    if value not in choices:
+        raise InputError(f"{name}={value!r} is not known. Use one of: {', '.join(choices)}.")
+
+
+def as_floats(name: str, value: Any) -> Floats:
+    """A float64 scalar or array. None, nulls and masked entries become NaN."""
+    if isinstance(value, float):
+        return np.float64(value)
+    try:
+        if isinstance(value, np.ndarray) and hasattr(value, "filled"):
+            value = np.ma.filled(value.astype(float), np.nan)
+        elif hasattr(value, "iloc"):
+            value = value.to_numpy(dtype=float, na_value=np.nan)
+        array = np.asarray(value)
+        if array.dtype.kind not in "fiuO":
+            raise TypeError
+        return array.astype(float, copy=False)[()]
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(
+            f"{name} must be a number or a list of numbers, not {value!r:.60}. Convert it first."
+        ) from None
+
+
+@np.errstate(all="ignore")
+def evaluate(
+    formula: Callable[..., Floats],
+    rules: Sequence[Rule],
+    out_of_range: str,
+    **arguments: Any,
+) -> Floats:
+    """Apply a formula to arguments that keep the rules. Scalars give a float, others an array."""
+    require_choice("out_of_range", out_of_range, ("raise", "nan"))
+    given = {name: as_floats(name, value) for name, value in arguments.items()}
+    if not any(value.ndim for value in given.values()):
+        if any(map(math.isnan, given.values())):
+            return math.nan
+        for rule in rules:
+            if rule.broken(given):
+                if out_of_range == "nan":
+                    return math.nan
+                raise OutOfRangeError(rule.explain(given))
+        return float(formula(**given))
+
+    shape = _common_shape(given)
+    result = np.empty(math.prod(shape))
+    columns = {name: _flattened(value, shape) for name, value in given.items()}
+    for start in range(0, result.size, CHUNK):
+        part = slice(start, start + CHUNK)
+        chunk = {name: value[part] if value.ndim else value for name, value in columns.items()}
+        unusable = _unusable(chunk, rules, out_of_range, start, shape)
+        if unusable.any():
+            chunk = {name: np.where(unusable, np.nan, value) for name, value in chunk.items()}
+            result[part] = np.where(unusable, np.nan, formula(**chunk))
+        else:
+            result[part] = formula(**chunk)
+    return result.reshape(shape)
+
+
+@np.errstate(all="ignore")
+def checked(rules: Sequence[Rule], out_of_range: str, **arguments: Any) -> dict[str, Floats]:
+    """Arguments of one shape, all NaN wherever one is missing or breaks a rule.
+
+    For calculations whose result has several parts.
+    """
+    usable = evaluate(lambda **_: 1.0, rules, out_of_range, **arguments)
+    return {name: as_floats(name, value) * usable for name, value in arguments.items()}
+
+
+def plain(value: Floats) -> Floats:
+    """A Python scalar in place of a NumPy one. Arrays pass through."""
+    return value if np.ndim(value) else np.asarray(value).item()
+
+
+def _common_shape(given: Arguments) -> tuple[int, ...]:
+    try:
+        return np.broadcast_shapes(*(value.shape for value in given.values()))
+    except ValueError:
+        shapes = ", ".join(f"{name} {value.shape}" for name, value in given.items() if value.ndim)
+        raise InputError(
+            f"The arguments differ in length: {shapes}. Give equal lengths or single numbers."
+        ) from None
+
+
+def _flattened(value: Floats, shape: tuple[int, ...]) -> Floats:
+    return np.broadcast_to(value, shape).reshape(-1) if value.ndim else value
+
+
+def _unusable(
+    chunk: Arguments, rules: Sequence[Rule], out_of_range: str, start: int, shape: tuple[int, ...]
+) -> Floats:
+    missing = broken = np.False_
+    for value in chunk.values():
+        missing = missing | np.isnan(value)
+    for rule in rules:
+        broken = broken | rule.broken(chunk)
+    broken = broken & ~missing
+    if out_of_range == "raise" and broken.any():
+        first = int(np.argmax(broken))
+        point = {name: value[first] if value.ndim else value for name, value in chunk.items()}
+        position = ", ".join(str(index) for index in np.unravel_index(start + first, shape))
+        reason = next(rule for rule in rules if rule.broken(point)).explain(point)
+        raise OutOfRangeError(
+            f'At position {position}: {reason} Pass out_of_range="nan" to let the rest go on.'
+        )
+    return missing | broken

@@ -1,0 +1,1 @@
+"""SQL: views on a release's files, and the look-ups as plain DuckDB macros."""
