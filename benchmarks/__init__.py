@@ -1,0 +1,1 @@
+"""Speed and memory beside a peer, as ratios within one run: `python -m benchmarks`."""

@@ -1,0 +1,32 @@
+"""`python -m benchmarks [GROUP]...` prints a Markdown table."""
+
+import click
+
+from benchmarks import lookups
+from benchmarks.timing import HEADER
+
+GROUPS = {
+    group.__name__: group
+    for group in (
+        lookups.arrays,
+        lookups.scalars,
+        lookups.sql,
+        lookups.start_up,
+        lookups.scale,
+        lookups.large_sql,
+    )
+}
+
+
+@click.command()
+@click.argument("groups", nargs=-1, type=click.Choice(list(GROUPS)))
+def main(groups: tuple[str, ...]) -> None:
+    """Run the named groups of benchmarks, or all of them."""
+    click.echo(HEADER)
+    for name in groups or GROUPS:
+        for row in GROUPS[name]():
+            click.echo(row)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,88 @@
+import polars as pl
+import pytest
+
+import smallhydro_tables as sht
+from smallhydro_tables.checks.errata import PROOFS, covered_values
+from smallhydro_tables.release.store import Store, using
+
+
+def problems(copy):
+    report = sht.verify(copy.folder)
+    assert not report.ok
+    return "\n".join(report.problems)
+
+
+def test_the_shipped_release_accounts_for_every_printed_value():
+    report = sht.verify()
+    assert report.problems == ()
+    counted = report.recomputed + report.transcribed + report.erratum_values
+    assert counted == sht.table("published_values").height
+    assert report.errata == len(PROOFS)
+
+
+def test_every_printed_density_is_there_with_a_tight_tolerance():
+    densities = sht.table("published_values").filter(quantity="density")
+    assert densities.height == 27 * 5 + 28 * 20
+    assert densities["tolerance"].max() < 5.3e-5
+    assert covered_values("density_table_label").height == 504
+
+
+def test_one_altered_value_fails_the_hash_the_physics_and_the_paper(copy, run):
+    copy.set("km_density", "density", 0.5, rehash=False, cv=0.8, cs_cv=4, kp=1)
+    result = run("verify", copy.folder)
+    assert result.status == 1
+    for part in ("km_density.parquet is", "densities agree with the parameters", "printed 0.5"):
+        assert part in result.err
+
+
+def test_a_wrong_transcription_fails_even_with_a_fresh_hash(copy):
+    copy.set("units", "cost", 75600.4, name="Luch-1")
+    assert "Luch-1" in problems(copy)
+
+
+def test_an_unexplained_difference_and_an_erratum_that_is_not_one_fail(copy):
+    copy.set("published_values", "erratum_id", None, erratum_id="driest_year")
+    copy.set("published_values", "erratum_id", "driest_year", quantity="turbine_efficiency")
+    found = problems(copy)
+    assert "printed 100, the tables give 99" in found
+    assert "driest_year is not one" in found
+
+
+def test_missing_and_truncated_files_are_named(copy):
+    (copy.folder / "units.parquet").unlink()
+    path = copy.folder / "km_patches.parquet"
+    path.write_bytes(path.read_bytes()[:1000])
+    found = problems(copy)
+    assert "units.parquet is missing" in found
+    assert "km_patches.parquet is truncated" in found
+
+
+SPOILERS = {
+    "density_table_label": ("km_density", "density", 0.3679, {"cv": 1, "cs_cv": 2.5, "kp": 1}),
+    "density_column_unconverged": ("published_values", "value", 0.5, {"printed": "0.0226"}),
+    "density_spline": ("km_density", "density", 0.6, {"cv": 0.8, "cs_cv": 4, "kp": 1}),
+    "density_exponent": ("km_parameters", "b", 1.0, {"cv": 0.5, "cs_cv": 2.5}),
+    "density_grid": ("km_parameters", "cs_cv", 1.0, {"cv": 2, "cs_cv": 2}),
+    "driest_year": ("year_classes", "p_percent", 98.0, {"p_percent": 99}),
+    "particle_limit_prose": ("particle_limits", "d_mm", 0.6, {"head_m": 25}),
+    "impossible_units": ("units", "implied_efficiency", 0.8, {"name": "Shar-Bulak 5"}),
+    "unit_name_power": ("units", "power_kw", 22.0, {"name": "Inversiya 22 PR"}),
+}
+
+
+@pytest.mark.parametrize("erratum_id", PROOFS)
+def test_every_proof_can_fail(erratum_id, copy):
+    table, column, value, key = SPOILERS[erratum_id]
+    copy.set(table, column, value, **key)
+    with using(Store(copy.folder)):
+        assert not PROOFS[erratum_id](covered_values(erratum_id))
+
+
+def test_a_failed_proof_and_a_malformed_table_are_reported(copy):
+    copy.set("km_density", "density", 0.3679, cv=1, cs_cv=2.5, kp=1)
+    copy.edit(
+        "sections", lambda frame: frame.drop("depth_m").with_columns(pl.col("map_x").cast(str))
+    )
+    found = problems(copy)
+    assert "density_table_label: the tables do not bear" in found
+    assert "sections.parquet fails" in found
