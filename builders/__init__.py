@@ -1,1 +1,4 @@
-"""Turns `catalog/` into a release. Each module's `build()` gives its tables by name."""
+"""Turns `catalog/` into a release.
+
+Each family's `build()` yields its tables. Look-ups called in it read the tables yielded so far.
+"""

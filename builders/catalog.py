@@ -1,6 +1,7 @@
 """Reading the files in `catalog/`."""
 
 import tomllib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,9 @@ import polars as pl
 ROOT = Path(__file__).parents[1]
 CATALOG = ROOT / "catalog"
 
+# What a builder yields: each table's name and rows.
+Tables = Iterator[tuple[str, pl.DataFrame]]
+
 
 def csv(name: str, *, as_printed: bool = False) -> pl.DataFrame:
     """A catalogue table. With `as_printed`, every cell stays text and keeps its digits."""
@@ -18,10 +22,6 @@ def csv(name: str, *, as_printed: bool = False) -> pl.DataFrame:
 
 def toml(name: str) -> dict[str, Any]:
     return tomllib.loads((CATALOG / f"{name}.toml").read_text(encoding="utf-8"))
-
-
-def constant(name: str) -> float:
-    return float(csv("constants").filter(pl.col("name") == name)["value"].item())
 
 
 def axis(family: str, name: str) -> list[float]:

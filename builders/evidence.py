@@ -9,18 +9,16 @@ from builders import catalog
 from builders.published import printed_values
 
 
-def build() -> dict[str, pl.DataFrame]:
+def build() -> catalog.Tables:
     errata = catalog.toml("errata")
     aliases = catalog.csv("aliases").with_columns(
         alias=pl.concat_str("name", "aliases", separator="|").str.split("|")
     )
-    return {
-        "sources": catalog.csv("sources"),
-        "constants": catalog.csv("constants"),
-        "aliases": aliases.explode("alias"),
-        "errata": pl.DataFrame([{"erratum_id": key, **entry} for key, entry in errata.items()]),
-        "published_values": _published_values(errata),
-    }
+    yield "sources", catalog.csv("sources")
+    yield "constants", catalog.csv("constants")
+    yield "aliases", aliases.explode("alias")
+    yield "errata", pl.DataFrame([{"erratum_id": key, **entry} for key, entry in errata.items()])
+    yield "published_values", _published_values(errata)
 
 
 def _published_values(errata: dict[str, Any]) -> pl.DataFrame:

@@ -9,14 +9,12 @@ from smallhydro_tables.formulas import flow, moments, quantiles
 from smallhydro_tables.schemas.declare import arrays_of
 
 
-def build() -> dict[str, pl.DataFrame]:
+def build() -> catalog.Tables:
     parameters = _parameters()
-    return {
-        "km_parameters": parameters,
-        "km_density": _density(parameters),
-        "km_ordinates": _ordinates(parameters),
-        "year_classes": _year_classes(),
-    }
+    yield "km_parameters", parameters
+    yield "km_density", _density(parameters)
+    yield "km_ordinates", _ordinates(parameters)
+    yield "year_classes", _year_classes()
 
 
 def _parameters() -> pl.DataFrame:

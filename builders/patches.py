@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import polars as pl
 
+from builders import catalog
 from builders.kritsky_menkel import solve
 from smallhydro_tables.formulas import flow, moments, quantiles
 from smallhydro_tables.lookups import flow_grids as grids
@@ -14,12 +15,10 @@ from smallhydro_tables.numeric import Floats
 Exact = Callable[[Floats, Floats], Sequence[Floats]]
 
 
-def build() -> dict[str, pl.DataFrame]:
-    return {
-        grids.PARAMETERS.table: fit(grids.PARAMETERS, _parameters, _covered_cells()),
-        grids.DEVIATES.table: fit(grids.DEVIATES, _deviate),
-        grids.EXCEEDANCES.table: fit(grids.EXCEEDANCES, _exceedance_logit),
-    }
+def build() -> catalog.Tables:
+    yield grids.PARAMETERS.table, fit(grids.PARAMETERS, _parameters, _covered_cells())
+    yield grids.DEVIATES.table, fit(grids.DEVIATES, _deviate)
+    yield grids.EXCEEDANCES.table, fit(grids.EXCEEDANCES, _exceedance_logit)
 
 
 def fit(grid: PatchGrid, exact: Exact, cells: Floats = None) -> pl.DataFrame:

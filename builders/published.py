@@ -24,6 +24,7 @@ def printed_values() -> Iterator[Printed]:
     yield from _ibragimova()
     yield from _gabayan()
     yield from _asanov()
+    yield from _lavrov()
     for row in _table("in_text").iter_rows(named=True):
         pairs = (pair.split("=") for pair in (row.pop("inputs") or "").split("; ") if pair)
         yield Printed(**row, inputs={name: _typed(value) for name, value in pairs})
@@ -59,6 +60,18 @@ def _gabayan() -> Iterator[Printed]:
     )
     yield from _cells(
         source, "Table 2", sizes.filter(printed_only), inputs, printed_velocity="value"
+    )
+    costs = _table(f"{source}_country_costs").unpivot(index="country", variable_name="column")
+    yield from _cells(source, "Table 3", costs, ["country", "column"], country_cost="value")
+
+
+def _lavrov() -> Iterator[Printed]:
+    inputs = ["equation", "coefficient"]
+    cells = _table("lavrov2013_coefficients").unpivot(
+        index=inputs, variable_name="column", value_name="cell"
+    )
+    yield from _cells(
+        "lavrov2013", "Tables 1 and 2", cells, [*inputs, "column"], intake_coefficient="cell"
     )
 
 

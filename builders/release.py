@@ -8,15 +8,16 @@ from typing import Any
 import pandera.polars as pa
 import polars as pl
 
-from builders import catalog, evidence, flow, patches, plants, sediment
+from builders import catalog, evidence, flow, patches, plants, sediment, structures
 from smallhydro_tables.checks.verification import verify
 from smallhydro_tables.errors import InputError, ReleaseError
 from smallhydro_tables.files import replacing, sha256
 from smallhydro_tables.release.manifest import MANIFEST
+from smallhydro_tables.release.store import Store, using
 from smallhydro_tables.schemas import SCHEMAS
 
 VERSION = "1.0.0"
-FAMILIES = (flow, patches, sediment, plants, evidence)
+FAMILIES = (evidence, flow, patches, sediment, plants, structures)
 FIELD_TYPES = {"Float64": "number", "Int64": "integer", "String": "string", "Boolean": "boolean"}
 
 
@@ -24,27 +25,37 @@ def build_release(folder: Path, progress: Callable[[str], None] = lambda _: None
     """Build and verify in a scratch folder, and only then replace `folder`."""
     if folder.is_dir() and any(folder.iterdir()) and not (folder / MANIFEST).exists():
         raise InputError(f"{folder} holds other files. Choose an empty folder or a release.")
-    frames: dict[str, pl.DataFrame] = {}
-    for step, family in enumerate(FAMILIES, start=1):
-        progress(f"[{step}/{len(FAMILIES)}] {family.__name__}")
-        frames |= family.build()
     with replacing(folder) as fresh:
         fresh.mkdir()
-        resources = [_write(schema, frames[name], fresh) for name, schema in SCHEMAS.items()]
-        package = {
-            "$schema": "https://datapackage.org/profiles/2.0/datapackage.json",
-            "name": "smallhydro-tables",
-            "title": "Reference tables for small hydropower design",
-            "version": VERSION,
-            "sources": list(_citations().values()),
-            "resources": resources,
-        }
-        text = json.dumps(package, indent=1, ensure_ascii=False) + "\n"
-        (fresh / MANIFEST).write_text(text, encoding="utf-8", newline="\n")
+        resources: dict[str, Any] = {}
+        for step, family in enumerate(FAMILIES, start=1):
+            progress(f"[{step}/{len(FAMILIES)}] {family.__name__}")
+            tables = family.build()
+            while table := _next_table(tables, fresh, resources):
+                name, frame = table
+                resources[name] = _write(SCHEMAS[name], frame, fresh)
         progress("verifying")
         if problems := verify(fresh).problems:
             raise ReleaseError("\n".join([f"The build is invalid; {folder} is kept.", *problems]))
     progress(f"wrote {folder}")
+
+
+def _next_table(
+    tables: catalog.Tables, folder: Path, resources: dict[str, Any]
+) -> tuple[str, pl.DataFrame] | None:
+    """Run a builder one step, with the tables written so far as the current release."""
+    package = {
+        "$schema": "https://datapackage.org/profiles/2.0/datapackage.json",
+        "name": "smallhydro-tables",
+        "title": "Reference tables for small hydropower design",
+        "version": VERSION,
+        "sources": list(_citations().values()),
+        "resources": [resources[name] for name in SCHEMAS if name in resources],
+    }
+    text = json.dumps(package, indent=1, ensure_ascii=False) + "\n"
+    (folder / MANIFEST).write_text(text, encoding="utf-8", newline="\n")
+    with using(Store(folder)):
+        return next(tables, None)
 
 
 def _write(schema: pa.DataFrameSchema, frame: pl.DataFrame, folder: Path) -> dict[str, Any]:

@@ -13,13 +13,11 @@ ATMOSPHERE_PA = 101_325
 ZERO_C_IN_K = 273.15
 
 
-def build() -> dict[str, pl.DataFrame]:
+def build() -> catalog.Tables:
     water = _water()
-    return {
-        "water": water,
-        "hydraulic_size": _hydraulic_size(water),
-        "particle_limits": particle_limits(),
-    }
+    yield "water", water
+    yield "hydraulic_size", _hydraulic_size(water)
+    yield "particle_limits", particle_limits()
 
 
 def _water() -> pl.DataFrame:

@@ -8,8 +8,13 @@ import polars as pl
 from scipy import integrate, interpolate, special
 
 from smallhydro_tables.checks.quantities import cell, frame
+from smallhydro_tables.formulas import GRAVITY
 from smallhydro_tables.formulas.flow import minimum_ratio
 from smallhydro_tables.lookups.flow import density
+from smallhydro_tables.lookups.intake import winter_intake
+from smallhydro_tables.lookups.pipes import penstock
+from smallhydro_tables.lookups.potential import river_potential
+from smallhydro_tables.release.store import constant
 
 # Takes the published values that the erratum covers, with their inputs as columns.
 Proof = Callable[[pl.DataFrame], bool]
@@ -85,14 +90,69 @@ def _unit_name_power(_: pl.DataFrame) -> bool:
     ]
 
 
+def _slope_units(_: pl.DataFrame) -> bool:
+    reach = river_potential(1, 1, drop_m=15, length_km=1)
+    in_m_per_km = np.isclose(reach.kw_per_km, GRAVITY * 1000 * reach.slope)
+    return in_m_per_km and reach.promising and not river_potential(1, 1, 5, 1).promising
+
+
+def _cost_index_base(_: pl.DataFrame) -> bool:
+    return cell("basin_costs", "cost_index", concrete_usd_per_m3=150) == 1
+
+
+def _pipe_pressure_limit(_: pl.DataFrame) -> bool:
+    return round(cell("pe_pipes", "allowed_pressure_m", outer_mm=800, sdr=17), 2) == 75.26
+
+
+def _pipe_friction(_: pl.DataFrame) -> bool:
+    smooth = penstock(1, [1, 1.17], 1, roughness_mm=0, temp_c=[[0], [20]])
+    return round(smooth.friction_factor.min(), 4) == 0.0103 > constant("paper_friction_factor")
+
+
+def _balaken_loss_share(_: pl.DataFrame) -> bool:
+    return round(penstock(63.4, 1, 1960, method="paper").loss_percent, 1) == 16.6
+
+
+def _surge_examples(_: pl.DataFrame) -> bool:
+    by_band = penstock([40.53, 63.4], [1.17, 1], [577, 1960], method="paper")
+    return by_band.surge_ratio.round(2).tolist() == [0.5, 0.42] and by_band.ok.tolist() == [
+        True,
+        False,
+    ]
+
+
+def _weir_formula(_: pl.DataFrame) -> bool:
+    both = winter_intake(0.3, 0, depth_m=[1.85, 1.85 / 20])
+    as_printed = both.crest_m3s / (both.width_m * np.sqrt(2 * GRAVITY * both.crest_head_m**1.5))
+    mended = cell("winter_intake", "weir_coefficient", h_rel=0.3, a_rel=0, frazil_percent=0)
+    return np.allclose(both.weir_coefficient, mended) and as_printed[0] > 2 * as_printed[1]
+
+
+def _weir_coefficient(_: pl.DataFrame) -> bool:
+    closed = frame("winter_intake").filter(pl.col("h_rel") >= 0.1, a_rel=0, frazil_percent=0)
+    implied = closed["weir_coefficient"].to_numpy()
+    return (round(implied.min(), 2), round(implied.max(), 2)) == (0.5, 0.62)
+
+
 PROOFS: dict[str, Proof] = {
-    "density_table_label": _density_table_label,
-    "density_column_unconverged": _density_column_unconverged,
-    "density_spline": _density_spline,
-    "density_exponent": _density_exponent,
-    "density_grid": _density_grid,
-    "driest_year": _driest_year,
-    "particle_limit_prose": _particle_limit_prose,
-    "impossible_units": _impossible_units,
-    "unit_name_power": _unit_name_power,
+    proof.__name__.removeprefix("_"): proof
+    for proof in (
+        _density_table_label,
+        _density_column_unconverged,
+        _density_spline,
+        _density_exponent,
+        _density_grid,
+        _driest_year,
+        _particle_limit_prose,
+        _impossible_units,
+        _unit_name_power,
+        _slope_units,
+        _cost_index_base,
+        _pipe_pressure_limit,
+        _pipe_friction,
+        _balaken_loss_share,
+        _surge_examples,
+        _weir_formula,
+        _weir_coefficient,
+    )
 }

@@ -39,6 +39,11 @@ def number(name: str, about: str, *, required: bool = False, multiple: bool = Fa
     return click.option(name, type=Number(), required=required, multiple=multiple, help=about)
 
 
+def together(*options: Any) -> Callable[[Any], Any]:
+    """Several options as one decorator."""
+    return lambda function: functools.reduce(lambda made, add: add(made), options[::-1], function)
+
+
 def given(options: dict[str, Any]) -> dict[str, Any]:
     """The options that were typed. The rest keep the defaults of the Python function."""
     return {name: value for name, value in options.items() if value is not None}

@@ -12,14 +12,15 @@ import jinja2
 import numpy as np
 
 from smallhydro_tables.formulas import GRAVITY, flow
+from smallhydro_tables.formulas import pipes as friction
 from smallhydro_tables.formulas import settling as laws
-from smallhydro_tables.lookups import flow_grids, names, settling, turbines
+from smallhydro_tables.lookups import basins, flow_grids, intake, names, pipes, settling, turbines
 from smallhydro_tables.lookups.patches import PatchGrid
 from smallhydro_tables.numeric import SLACK, Floats, Range
 from smallhydro_tables.release.store import arrays, constant, per_release, quoted
 
 # Each may use the macros of those before it.
-FAMILIES = ("basics", "flow", "sediment", "plants")
+FAMILIES = ("basics", "flow", "sediment", "plants", "structures")
 
 # The condition under which a macro refuses, and the arguments of concat() for its message.
 SqlRule = tuple[str, str]
@@ -42,9 +43,9 @@ def rule(allowed: Range) -> SqlRule:
     return outside, f"'{allowed.name}=', {value}, {advice}"
 
 
-def unknown(kind: str) -> SqlRule:
+def unknown(kind: str, argument: str | None = None) -> SqlRule:
     advice = quoted(f". Use one of: {', '.join(names.known(kind))}.")
-    return "_a.standard IS NULL", f"'Unknown {kind} ', _a.{kind}, {advice}"
+    return "_a.standard IS NULL", f"'Unknown {kind} ', _a.{argument or kind}, {advice}"
 
 
 def not_one_of(name: str, choices: Sequence[str]) -> SqlRule:
@@ -79,10 +80,10 @@ def linear(nodes: Floats, values: Floats, x: str) -> str:
     else:
         passed = (f"({held} > {double(node)})::BIGINT" for node in nodes[1:-1])
         index = " + ".join(["1", *passed])
-    return f"({_list(intercepts)}[{index}] + {_list(slopes)}[{index}] * {held})"
+    return f"({numbers(intercepts)}[{index}] + {numbers(slopes)}[{index}] * {held})"
 
 
-def _list(values: Floats) -> str:
+def numbers(values: Floats) -> str:
     return f"({quoted(str([float(value) for value in values]))}::DOUBLE[])"
 
 
@@ -93,7 +94,18 @@ def _environment() -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
     )
     environment.filters.update(double=double, quoted=quoted, rule=rule)
-    helpers = (ends, horner, rule, unknown, not_one_of, linear, constant, arrays, names.known)
+    helpers = (
+        ends,
+        horner,
+        numbers,
+        rule,
+        unknown,
+        not_one_of,
+        linear,
+        constant,
+        arrays,
+        names.known,
+    )
     environment.globals.update(
         {helper.__name__: helper for helper in helpers},
         aliases=names.aliases,
@@ -102,6 +114,10 @@ def _environment() -> jinja2.Environment:
         flow=flow,
         grids=flow_grids,
         laws=laws,
+        basins=basins,
+        friction=friction,
+        intake=intake,
+        pipes=pipes,
         settling=settling,
         turbines=turbines,
     )

@@ -112,6 +112,17 @@ def close(actual: Any, expected: Any, tolerance: float = 1e-9, floor: float = 0.
     return np.abs(actual - expected) <= tolerance * np.maximum(np.abs(expected), floor)
 
 
+def agrees(calculate: Callable[[pl.DataFrame], object], *columns: str) -> RowTest:
+    """A test that columns equal the like-named parts of a calculation. Null stands for NaN."""
+
+    def test(frame: pl.DataFrame) -> Floats:
+        result = calculate(frame)
+        pairs = [(frame[name].cast(float).to_numpy(), getattr(result, name)) for name in columns]
+        return np.all([np.isclose(*pair, 1e-9, 1e-12, equal_nan=True) for pair in pairs], axis=0)
+
+    return test
+
+
 def rises(values: pl.Expr, along: str, *within: str, strictly: bool = True) -> pl.Expr:
     """True where a value exceeds the one before it, in each group sorted by `along`."""
     step = values.diff().over(*within or [pl.lit(0)], order_by=along)

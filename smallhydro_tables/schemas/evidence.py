@@ -18,13 +18,13 @@ TABLES = [
     declare(
         "constants",
         "Constants",
-        "Single values that the look-ups take from the papers.",
+        "Single values that the look-ups use. One without a source is our assumption.",
         columns={
             "name": text("Name"),
             "value": number("Value"),
             "unit": text("Unit", nullable=True),
             "description": text("Meaning"),
-            "source_id": SOURCE_ID,
+            "source_id": text("Row of the sources table; empty for an assumption", nullable=True),
         },
         key=["name"],
         physics=CITED,
@@ -65,6 +65,7 @@ TABLES = [
             "printed": text("What is printed"),
             "correct": text("What the equations give"),
             "explanation": text("The likely cause, and what this package does"),
+            "tables": text("The tables that it concerns"),
         },
         key=["erratum_id"],
         physics=CITED,

@@ -42,9 +42,9 @@ def test_a_second_build_gives_the_same_bytes(fresh):
 
 
 def test_an_invalid_build_replaces_nothing(fresh, monkeypatch):
-    before, tables = contents(fresh), plants.build()
+    before, tables = contents(fresh), dict(plants.build())
     tables["units"] = tables["units"].with_columns(plausible=pl.lit(True))
-    monkeypatch.setattr(plants, "build", lambda: tables)
+    monkeypatch.setattr(plants, "build", lambda: iter(tables.items()))
     with pytest.raises(sht.ReleaseError, match=r"units\.parquet"):
         build_release(fresh)
     assert contents(fresh) == before

@@ -67,6 +67,14 @@ SPOILERS = {
     "particle_limit_prose": ("particle_limits", "d_mm", 0.6, {"head_m": 25}),
     "impossible_units": ("units", "implied_efficiency", 0.8, {"name": "Shar-Bulak 5"}),
     "unit_name_power": ("units", "power_kw", 22.0, {"name": "Inversiya 22 PR"}),
+    "slope_units": ("constants", "value", 0.00001, {"name": "promising_slope"}),
+    "cost_index_base": ("basin_costs", "cost_index", 150.0, {"country": "Kazakhstan"}),
+    "pipe_pressure_limit": ("pe_pipes", "allowed_pressure_m", 76.0, {"sdr": 17}),
+    "pipe_friction": ("constants", "value", 0.011, {"name": "paper_friction_factor"}),
+    "balaken_loss_share": ("constants", "value", 0.2, {"name": "local_share"}),
+    "surge_examples": ("surge_bands", "surge_ratio", 0.4, {"head_m": 40}),
+    "weir_formula": ("winter_intake", "weir_coefficient", 0.36, {"h_rel": 0.3}),
+    "weir_coefficient": ("winter_intake", "weir_coefficient", 0.36, {"h_rel": 0.2}),
 }
 
 

@@ -1,6 +1,6 @@
 -- Names and water, which several families of macros need.
-{% for kind in arrays("aliases").kind | unique if kind in ("method", "turbine", "country") %}
-CREATE MACRO _standard_{{ kind }}(spelling) AS
+{% for kind in ("method", "turbine", "country", "friction method") %}
+CREATE MACRO _standard_{{ kind | replace(" ", "_") }}(spelling) AS
     [{{ aliases(kind).values() | map("quoted") | join(", ") }}][list_position(
         [{{ aliases(kind) | map("quoted") | join(", ") }}],
         regexp_replace(lower(spelling::VARCHAR), '[^\pL\pN]', '', 'g')
