@@ -1,3 +1,4 @@
+from .checks.differences import diff as diff
 from .checks.verification import Verification as Verification
 from .checks.verification import verify as verify
 from .design.pipes import select_pipes as select_pipes
@@ -31,6 +32,7 @@ from .lookups.tables import tables as tables
 from .lookups.turbines import particle_limit as particle_limit
 from .lookups.turbines import section_flow as section_flow
 from .lookups.turbines import turbine_power as turbine_power
+from .office.bundle import export as export
 from .opened import Release as Release
 from .opened import open_release as open_release
 from .query.connection import connect as connect

@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 from pathlib import Path
 from types import SimpleNamespace
@@ -6,6 +7,7 @@ from types import SimpleNamespace
 import polars as pl
 import pytest
 from hypothesis import settings
+from playwright.sync_api import sync_playwright
 
 import smallhydro_tables as sht
 from smallhydro_tables.cli import main
@@ -93,3 +95,38 @@ class ReleaseCopy:
 @pytest.fixture
 def copy(tmp_path):
     return ReleaseCopy(tmp_path / "release")
+
+
+def installed(*names):
+    """The path of an outside program. CI installs these, so there a missing one is a failure."""
+    for name in names:
+        if path := shutil.which(name):
+            return path
+    (pytest.fail if os.environ.get("SMALLHYDRO_NO_SKIPS") else pytest.skip)(
+        f"{names[0]} is not installed"
+    )
+
+
+@pytest.fixture(scope="session")
+def libreoffice():
+    return installed("soffice", "libreoffice")
+
+
+@pytest.fixture(scope="session")
+def browser():
+    path = installed("chromium", "chromium-browser", "google-chrome")
+    flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=flags)
+
+
+@pytest.fixture
+def tab(browser):
+    """A browser page. A script error or a request to the network fails the test."""
+    context = browser.new_context(offline=True, viewport={"width": 1280, "height": 900})
+    page, faults = context.new_page(), []
+    page.on("pageerror", faults.append)
+    page.on("request", lambda sent: sent.url.startswith("http") and faults.append(sent.url))
+    yield page
+    context.close()
+    assert faults == []

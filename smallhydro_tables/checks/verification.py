@@ -10,6 +10,9 @@ import polars as pl
 from smallhydro_tables.checks.errata import PROOFS, covered_values
 from smallhydro_tables.checks.quantities import RECOMPUTED, TRANSCRIBED, frame
 from smallhydro_tables.errors import InputError, ReleaseError
+from smallhydro_tables.files import files_in
+from smallhydro_tables.release.checksums import CHECKSUMS, mismatch, read_checksums
+from smallhydro_tables.release.manifest import MANIFEST
 from smallhydro_tables.release.store import Store, current, using
 from smallhydro_tables.schemas import SCHEMAS
 from smallhydro_tables.schemas.declare import failures
@@ -39,22 +42,59 @@ class Verification:
 
 def verify(folder: str | Path | None = None) -> Verification:
     """Check the current release, or the one in `folder`. A damaged one is reported, not raised."""
-    folder = current().folder if folder is None else Path(folder).expanduser()
+    folder = current().folder if folder is None else Path(folder).expanduser().absolute()
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder. Give a release, or unpack the bundle first.")
-    try:
-        store = Store(folder)
-    except ReleaseError as error:
-        return Verification(problems=(str(error),))
     counts: Counter[str] = Counter()
+    is_bundle = any((folder / name).exists() for name in (CHECKSUMS, "parquet", "tables.xlsx"))
+    listed, problems = _check_bundle(folder, counts) if is_bundle else ({}, [])
+    version, notes = "", []
+    if is_bundle and MANIFEST not in listed and not (folder / MANIFEST).exists():
+        notes.append("The bundle has no Parquet files, so only its hashes were checked.")
+    else:
+        try:
+            store = Store(folder)
+            version = store.version
+            problems += _check_release(store, counts, notes)
+        except ReleaseError as error:
+            problems.append(str(error))
+    if listed:
+        counts["files"] = counts.pop("bundle_files", 0)
+        if unlisted := sorted(set(files_in(folder)) - {*listed, CHECKSUMS}):
+            notes.append(f"Not in {CHECKSUMS}, so not checked: {', '.join(unlisted)}.")
+    return Verification(
+        version, problems=tuple(dict.fromkeys(problems)), notes=tuple(notes), **counts
+    )
+
+
+def _check_bundle(folder: Path, counts: Counter[str]) -> tuple[dict[str, str], list[str]]:
+    try:
+        listed = read_checksums(folder)
+    except ReleaseError as error:
+        return {}, [str(error)]
+    problems = [problem for entry in listed.items() if (problem := mismatch(folder, *entry))]
+    counts["bundle_files"] = len(listed) - len(problems)
+    # A list cut off at the end of a line would otherwise pass.
+    own = ("tables.xlsx", "tables.html", "smallhydro.duckdb", MANIFEST)
+    if dropped := [name for name in own if name not in listed and (folder / name).exists()]:
+        problems.append(f"{folder / CHECKSUMS} is truncated or altered: it lacks {dropped[0]}.")
+    return listed, problems
+
+
+def _check_release(store: Store, counts: Counter[str], notes: list[str]) -> list[str]:
     problems = _check_hashes(store, counts)
-    with using(Store(folder, check_hashes=False)):
+    if store.partial:
+        notes.append("The bundle holds chosen tables only, so only its hashes were checked.")
+        return problems
+    with using(Store(store.folder, check_hashes=False)):
         problems += _check_schemas(counts)
         try:
             problems += _check_published(counts)
+        except ReleaseError as error:
+            problems.append(str(error))
         except MALFORMED as error:
             problems.append(f"The published values could not be checked: {error}")
-    return Verification(store.version, problems=tuple(dict.fromkeys(problems)), notes=(), **counts)
+    return problems
 
 
 def _check_hashes(store: Store, counts: Counter[str]) -> list[str]:

@@ -3,6 +3,7 @@
 import functools
 import io
 import math
+import signal
 import sys
 import warnings
 from collections.abc import Callable
@@ -93,6 +94,8 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             # Files and pipes get UTF-8. A console shows what it can.
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+    # Being terminated unwinds like Ctrl-C, so that half-written files are cleared away.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     with warnings.catch_warnings():
         warnings.simplefilter("always", SmallHydroWarning)
         warnings.showwarning = functools.partial(_show_warning, set())

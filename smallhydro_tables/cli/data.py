@@ -2,6 +2,7 @@
 
 import sys
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -70,3 +71,27 @@ def errata(style: str) -> None:
     for row in frame.iter_rows(named=True):
         show_record(row, style)
         show_text("")
+
+
+@command("export", formats=())
+@click.argument("folder", type=PATH)
+@click.option("--tables", multiple=True, help="Only these tables, separated by commas.")
+@click.option("--formats", multiple=True, help="Only these of xlsx, html, duckdb, parquet, csv.")
+@click.option("--lang", default="en", show_default=True, help="en, ru or uk.")
+@click.option("--csv-style", default="standard", show_default=True, help="Or excel-eu.")
+@click.option("--force", is_flag=True, help="Write into a folder that has other content.")
+def export(**options: Any) -> None:
+    """Write the bundle for an office with Excel and a printer, to FOLDER or FILE.zip."""
+    note(f"Wrote {sht.export(**options, progress=note)}")
+
+
+@command("diff")
+@click.argument("old", type=PATH)
+@click.argument("new", type=PATH)
+def diff(old: Path, new: Path, style: str) -> None:
+    """List what changed between two releases or bundles."""
+    changes = sht.diff(old, new)
+    if changes.height or style != "table":
+        show_frame(changes, style)
+    else:
+        show_text("No differences.")

@@ -1,6 +1,7 @@
 """DuckDB connections with a release's views and macros."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import duckdb
@@ -20,11 +21,23 @@ def connect() -> duckdb.DuckDBPyConnection:
     It is the caller's own: whatever is dropped or replaced in it affects nothing else.
     """
     database = new_database()
-    install(database, "VIEW")
+    _install(database, "VIEW")
     return database
 
 
-def install(database: duckdb.DuckDBPyConnection, kind: str, query: str | None = None) -> None:
+def write_database(path: Path) -> None:
+    """A file with every table and macro, in the storage format that DuckDB 1.1 also opens."""
+    with new_database() as database:
+        try:
+            attach = f"ATTACH {quoted(str(path))} AS smallhydro (STORAGE_VERSION 'v1.0.0')"
+            database.execute(f"{attach}; USE smallhydro").fetchall()
+            _install(database, "TABLE")
+            database.execute("USE memory; DETACH smallhydro").fetchall()
+        except duckdb.IOException as error:
+            raise OSError(str(error)) from error
+
+
+def _install(database: duckdb.DuckDBPyConnection, kind: str, query: str | None = None) -> None:
     """Create the release's tables as `kind` (VIEW or TABLE), with comments, and the macros."""
     store = current()
     script = []
@@ -47,7 +60,7 @@ def sql(query: str, params: Sequence[Any] | Mapping[str, Any] | None = None) -> 
     if not query.strip(" \t\r\n;"):
         raise InputError("The query is empty. Try: select * from units")
     with new_database() as database:
-        install(database, "VIEW", query)
+        _install(database, "VIEW", query)
         try:
             result = database.sql(query, params=params)
             return pl.DataFrame() if result is None else result.pl()

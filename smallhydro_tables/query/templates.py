@@ -17,7 +17,8 @@ from smallhydro_tables.formulas import settling as laws
 from smallhydro_tables.lookups import basins, flow_grids, intake, names, pipes, settling, turbines
 from smallhydro_tables.lookups.patches import PatchGrid
 from smallhydro_tables.numeric import SLACK, Floats, Range
-from smallhydro_tables.release.store import arrays, constant, per_release, quoted
+from smallhydro_tables.release import store
+from smallhydro_tables.release.store import arrays, constant, per_release
 
 # Each may use the macros of those before it.
 FAMILIES = ("basics", "flow", "sediment", "plants", "structures")
@@ -30,6 +31,11 @@ def double(value: float) -> str:
     """A DOUBLE literal. Without an exponent DuckDB would read a DECIMAL."""
     text = repr(float(value))
     return f"({text})" if "e" in text else f"({text}e0)"
+
+
+def quoted(text: str) -> str:
+    """An SQL string on one line, so that no text can pass for the start of a statement."""
+    return " || chr(10) || ".join(store.quoted(line) for line in text.split("\n"))
 
 
 def ends(allowed: Range) -> str:

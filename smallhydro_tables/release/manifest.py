@@ -30,7 +30,6 @@ class Resource:
     description: str
     internal: bool
     rows: int
-    size_bytes: int
     sha256: str
     key: tuple[str, ...]
     source_ids: tuple[str, ...]
@@ -41,6 +40,8 @@ class Resource:
 class Manifest:
     version: str
     resources: dict[str, Resource]
+    # True for a bundle of chosen tables.
+    partial: bool
 
 
 def read_manifest(folder: Path) -> Manifest:
@@ -57,7 +58,9 @@ def read_manifest(folder: Path) -> Manifest:
         raise ReleaseError(f"{path} is damaged ({error!r:.120}). {RESTORE}") from None
     if int(version.split(".")[0]) > MAJOR_VERSION:
         raise ReleaseError(f"{path} holds release {version}. Upgrade smallhydro-tables to read it.")
-    return Manifest(version, {resource.name: resource for resource in resources})
+    return Manifest(
+        version, {resource.name: resource for resource in resources}, bool(package.get("partial"))
+    )
 
 
 def inside(folder: Path, relative: str) -> Path:
@@ -79,7 +82,6 @@ def _resource(entry: dict[str, Any]) -> Resource:
         description=str(entry["description"]),
         internal=bool(entry["internal"]),
         rows=int(entry["rows"]),
-        size_bytes=int(entry["sizeBytes"]),
         sha256=_matching(r"sha256:[0-9a-f]{64}", entry["hash"]).removeprefix("sha256:"),
         key=tuple(_matching(identifier, name) for name in entry["schema"]["primaryKey"]),
         source_ids=tuple(str(source["id"]) for source in entry.get("sources", [])),

@@ -13,8 +13,8 @@ import duckdb
 import numpy as np
 
 from smallhydro_tables.errors import InputError, ReleaseError
-from smallhydro_tables.files import sha256
-from smallhydro_tables.release.manifest import RESTORE, SHIPPED, Resource, inside, read_manifest
+from smallhydro_tables.release.checksums import mismatch
+from smallhydro_tables.release.manifest import RESTORE, SHIPPED, Resource, read_manifest
 
 if TYPE_CHECKING:
     import polars as pl
@@ -46,6 +46,7 @@ class Store:
         manifest = read_manifest(self.folder)
         self.version = manifest.version
         self.resources = manifest.resources
+        self.partial = manifest.partial
         self.check_hashes = check_hashes
         self.cache: dict[object, Any] = {}
         self.lock = threading.RLock()
@@ -61,12 +62,11 @@ class Store:
 
     def file(self, name: str) -> Path:
         resource = self.resource(name)
-        path = inside(self.folder, resource.path)
-        if not path.is_file():
-            raise ReleaseError(f"{path} is missing. {RESTORE}")
-        if self.check_hashes:
-            self._require_intact(path, resource)
-        return path
+        if problem := mismatch(
+            self.folder, resource.path, resource.sha256 if self.check_hashes else None
+        ):
+            raise ReleaseError(problem)
+        return self.folder / resource.path
 
     def columns(self, name: str) -> dict[str, Any]:
         """A table as NumPy arrays, read without Polars so that a first look-up starts quickly."""
@@ -86,16 +86,6 @@ class Store:
             return pl.read_parquet(path.read_bytes())
         except (OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
             raise ReleaseError(f"{path} is not readable as Parquet. {RESTORE}") from error
-
-    @staticmethod
-    def _require_intact(path: Path, resource: Resource) -> None:
-        try:
-            size_bytes, digest = path.stat().st_size, sha256(path)
-        except OSError as error:
-            raise ReleaseError(f"{path} cannot be read: {error.strerror}. {RESTORE}") from error
-        if digest != resource.sha256:
-            state = "truncated or altered" if size_bytes < resource.size_bytes else "altered"
-            raise ReleaseError(f"{path} is {state}: its SHA-256 hash does not match. {RESTORE}")
 
 
 _selected: ContextVar[Store | None] = ContextVar("release", default=None)

@@ -18,10 +18,10 @@ from smallhydro_tables.schemas.declare import (
 )
 
 SOURCES = ["ibragimova2019"]
-CV = number("Coefficient of variation", low=0.05, high=3)
-CS_CV = number("Coefficient of skewness over coefficient of variation", low=-1, high=12)
-KP = above_zero("Flow over mean flow")
-P_PERCENT = number("Probability of exceedance", "%", low=0.001, high=99.9)
+CV = number("Coefficient of variation Cv", low=0.05, high=3)
+CS_CV = number("Skewness over variation, Cs/Cv", low=-1, high=12)
+KP = above_zero("Flow over mean flow, Kp")
+P_PERCENT = number("Probability of exceedance P", "%", low=0.001, high=99.9)
 
 
 def _return_their_moments(frame: pl.DataFrame) -> Floats:

@@ -1,0 +1,92 @@
+"""`export`: one self-contained, versioned bundle."""
+
+import json
+import shutil
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from smallhydro_tables.errors import InputError
+from smallhydro_tables.numeric import require_choice
+from smallhydro_tables.office import layout, pages
+from smallhydro_tables.office.book import write_book
+from smallhydro_tables.office.csv_files import CSV_STYLES, write_csv
+from smallhydro_tables.office.delivery import README, delivering
+from smallhydro_tables.office.language import Language
+from smallhydro_tables.office.workbook import write_workbook
+from smallhydro_tables.query.connection import write_database
+from smallhydro_tables.release.checksums import write_checksums
+from smallhydro_tables.release.manifest import MANIFEST
+from smallhydro_tables.release.store import current
+
+FORMATS = ("xlsx", "html", "duckdb", "parquet", "csv")
+# Notes on every table point to these.
+ALWAYS_PRINTED = ("errata", "sources")
+
+
+def export(
+    folder: str | Path,
+    *,
+    tables: Sequence[str] | None = None,
+    formats: Sequence[str] | None = None,
+    lang: str = "en",
+    csv_style: str = "standard",
+    force: bool = False,
+    progress: Callable[[str], None] = lambda _: None,
+) -> Path:
+    """Write the bundle to a folder, or to a file that ends in .zip, and return its path.
+
+    An earlier bundle is replaced only once the new one is complete. A folder with other content is
+    refused unless `force`, which keeps that content. The DuckDB file always holds every table.
+    """
+    store, target, words = current(), Path(folder).expanduser(), Language(lang)
+    require_choice("csv_style", csv_style, CSV_STYLES)
+    formats = _listed(formats) or FORMATS
+    for kind in formats:
+        require_choice("formats", kind, FORMATS)
+    chosen = {name: store.resource(name) for name in _listed(tables)} or store.resources
+    public = [name for name in store.resources if name in chosen and not chosen[name].internal]
+    if target.resolve() == store.folder.resolve():
+        raise InputError(f"{target} is the release being exported. Choose another folder.")
+
+    with delivering(target, force) as fresh:
+        printed = [layout.page(name, words) for name in dict.fromkeys([*public, *ALWAYS_PRINTED])]
+        writers: dict[str, Callable[[], None]] = {
+            "xlsx": lambda: write_workbook(fresh / "tables.xlsx", printed, words),
+            "html": lambda: write_book(fresh / "tables.html", printed, words),
+            "duckdb": lambda: write_database(fresh / "smallhydro.duckdb"),
+            "parquet": lambda: _copy_release(fresh, list(chosen)),
+            "csv": lambda: _write_csv_files(fresh / "csv", public, csv_style),
+        }
+        for step, kind in enumerate(formats, start=1):
+            progress(f"[{step}/{len(formats)}] {kind}")
+            writers[kind]()
+        readme = pages.render(README, formats=formats, csv_style=csv_style, tables=printed)
+        (fresh / README).write_text(readme, encoding="utf-8")
+        write_checksums(fresh)
+    return target
+
+
+def _listed(names: Sequence[str] | None) -> list[str]:
+    """Names from a list or from comma-separated text, each once."""
+    joined = names if isinstance(names, str) else ",".join(names or ())
+    return list(dict.fromkeys(joined.replace(",", " ").split()))
+
+
+def _copy_release(folder: Path, names: list[str]) -> None:
+    store = current()
+    package = json.loads((store.folder / MANIFEST).read_bytes())
+    if len(names) < len(store.resources):
+        package["partial"] = True
+    package["resources"] = [entry for entry in package["resources"] if entry["name"] in names]
+    (folder / "parquet").mkdir()
+    for entry in package["resources"]:
+        entry["path"] = f"parquet/{entry['name']}.parquet"
+        shutil.copyfile(store.file(entry["name"]), folder / entry["path"])
+    text = json.dumps(package, indent=1, ensure_ascii=False) + "\n"
+    (folder / MANIFEST).write_text(text, encoding="utf-8", newline="\n")
+
+
+def _write_csv_files(folder: Path, names: list[str], style: str) -> None:
+    folder.mkdir()
+    for name in names:
+        write_csv(current().frame(name), folder / f"{name}.csv", style)

@@ -1,0 +1,26 @@
+"""HTML from templates. Everything is escaped unless it is marked as markup."""
+
+import functools
+from typing import Any
+
+import jinja2
+
+from smallhydro_tables.cells import readable
+from smallhydro_tables.release.store import current
+
+
+@functools.cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("smallhydro_tables.office"),
+        autoescape=jinja2.select_autoescape(),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["readable"] = readable
+    return environment
+
+
+def render(template: str, **context: Any) -> str:
+    return _environment().get_template(template).render(version=current().version, **context)
