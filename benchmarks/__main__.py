@@ -2,7 +2,7 @@
 
 import click
 
-from benchmarks import lookups
+from benchmarks import design, lookups
 from benchmarks.timing import HEADER
 
 GROUPS = {
@@ -13,6 +13,8 @@ GROUPS = {
         lookups.sql,
         lookups.start_up,
         lookups.scale,
+        design.energy,
+        design.screen,
         lookups.large_sql,
     )
 }

@@ -8,7 +8,7 @@ from typing import Any
 import pandera.polars as pa
 import polars as pl
 
-from builders import catalog, evidence, flow, patches, plants, sediment, structures
+from builders import catalog, energy, evidence, flow, patches, plants, sediment, structures
 from smallhydro_tables.checks.verification import verify
 from smallhydro_tables.errors import InputError, ReleaseError
 from smallhydro_tables.files import replacing, sha256
@@ -17,7 +17,7 @@ from smallhydro_tables.release.store import Store, using
 from smallhydro_tables.schemas import SCHEMAS
 
 VERSION = "1.0.0"
-FAMILIES = (evidence, flow, patches, sediment, plants, structures)
+FAMILIES = (evidence, flow, patches, sediment, plants, energy, structures)
 FIELD_TYPES = {"Float64": "number", "Int64": "integer", "String": "string", "Boolean": "boolean"}
 
 

@@ -1,7 +1,14 @@
 from .checks.differences import diff as diff
 from .checks.verification import Verification as Verification
 from .checks.verification import verify as verify
+from .design.energy import Energy as Energy
+from .design.energy import annual_energy as annual_energy
+from .design.energy import energy_sweep as energy_sweep
+from .design.fitting import FlowFit as FlowFit
+from .design.fitting import fit_flows as fit_flows
 from .design.pipes import select_pipes as select_pipes
+from .design.regimes import FlowRegime as FlowRegime
+from .design.screening import screen as screen
 from .design.units import select_units as select_units
 from .errors import InputError as InputError
 from .errors import OutOfRangeError as OutOfRangeError
@@ -11,6 +18,7 @@ from .errors import SmallHydroWarning as SmallHydroWarning
 from .lookups.basins import basin_cost as basin_cost
 from .lookups.basins import concrete_ratio as concrete_ratio
 from .lookups.basins import wear_ratio as wear_ratio
+from .lookups.efficiency import turbine_efficiency as turbine_efficiency
 from .lookups.flow import Parameters as Parameters
 from .lookups.flow import density as density
 from .lookups.flow import exceedance as exceedance
@@ -37,4 +45,6 @@ from .opened import Release as Release
 from .opened import open_release as open_release
 from .query.connection import connect as connect
 from .query.connection import sql as sql
+from .reading.flows import read_flows as read_flows
+from .reading.record import FlowRecord as FlowRecord
 from .version import __version__ as __version__

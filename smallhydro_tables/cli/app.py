@@ -12,7 +12,7 @@ from typing import Any
 
 import click
 
-from smallhydro_tables.cli.output import FORMATS, note
+from smallhydro_tables.cli.output import FORMATS, already_noted, note
 from smallhydro_tables.errors import SmallHydroError, SmallHydroWarning
 from smallhydro_tables.version import __version__
 
@@ -43,6 +43,15 @@ def number(name: str, about: str, *, required: bool = False, multiple: bool = Fa
 def together(*options: Any) -> Callable[[Any], Any]:
     """Several options as one decorator."""
     return lambda function: functools.reduce(lambda made, add: add(made), options[::-1], function)
+
+
+def protect(inputs: list[Path | None], output: Path | None) -> None:
+    """Refuse to write a result over a file that it is made from."""
+    for path in inputs:
+        if path and output and path.exists() and output.exists() and path.samefile(output):
+            raise click.UsageError(
+                f"{output} is also an input. Choose another name for the output."
+            )
 
 
 def given(options: dict[str, Any]) -> dict[str, Any]:
@@ -90,6 +99,7 @@ def command(name: str, formats: tuple[str, ...] = FORMATS) -> Callable[[Callable
 
 
 def main(arguments: list[str] | None = None) -> None:
+    already_noted.clear()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Files and pipes get UTF-8. A console shows what it can.
@@ -98,15 +108,9 @@ def main(arguments: list[str] | None = None) -> None:
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     with warnings.catch_warnings():
         warnings.simplefilter("always", SmallHydroWarning)
-        warnings.showwarning = functools.partial(_show_warning, set())
+        warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
         try:
             smallhydro(arguments, prog_name="smallhydro")
         except SmallHydroError as error:
             note(f"Error: {error}")
             sys.exit(BAD_INPUT)
-
-
-def _show_warning(shown: set[str], message: Any, *_: Any, **__: Any) -> None:
-    if str(message) not in shown:
-        shown.add(str(message))
-        note(f"Warning: {message}")

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 import smallhydro_tables as sht
-from smallhydro_tables.cli.app import command, given, number
+from smallhydro_tables.cli.app import PATH, command, given, number
 from smallhydro_tables.cli.output import note, show_frame, show_rows
 
 kp = number("--kp", "Flow over mean flow. May be repeated.", required=True, multiple=True)
@@ -15,6 +15,9 @@ cv = number("--cv", "Coefficient of variation.", required=True)
 cs_cv = number("--cs-cv", "Skewness over Cv.", required=True)
 head_m = number("--head-m", "Head, m.", required=True)
 flow_m3s = number("--flow-m3s", "Flow, m3/s.", required=True)
+catalog = click.option(
+    "--catalog", type=PATH, help="A file of more units; a known name replaces that unit."
+)
 
 
 def _answer(
@@ -103,6 +106,7 @@ def particle_limit(style: str, **options: Any) -> None:
 @command("units")
 @head_m
 @flow_m3s
+@catalog
 def units(style: str, **options: Any) -> None:
     """Micro-HPP units that fit a head and a flow, most powerful first."""
     from smallhydro_tables.lookups.units import implausibility_notes

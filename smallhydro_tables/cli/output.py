@@ -16,11 +16,15 @@ if TYPE_CHECKING:
     import polars as pl
 
 FORMATS = ("table", "csv", "json")
+already_noted: set[str] = set()
 
 
 def note(*lines: str) -> None:
+    """Print to standard error, each distinct line once in a run."""
     for line in lines:
-        print(line, file=sys.stderr)
+        if line.removeprefix("Warning: ") not in already_noted:
+            already_noted.add(line.removeprefix("Warning: "))
+            print(line, file=sys.stderr)
 
 
 @contextmanager
@@ -66,7 +70,7 @@ def show_record(record: Mapping[str, Any], style: str) -> None:
     lines = (
         textwrap.fill(f"{name:<{width}}{readable(value)}", 100, subsequent_indent=" " * width)
         for name, value in record.items()
-        if value is not None
+        if value is not None and value == value
     )
     show_text("\n".join(lines))
 

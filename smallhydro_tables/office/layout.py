@@ -33,6 +33,9 @@ CROSSINGS = {
     "km_ordinates": Crossing(("cs_cv",), "p_percent", "cv", ("kp",)),
     "hydraulic_size": Crossing(("method", "grain_density"), "d_mm", "temp_c", ("velocity_mms",)),
     "particle_limits": Crossing((), "head_m", "turbine", ("d_mm",), decimals=2),
+    "turbine_efficiency": Crossing(
+        ("turbine", "head_m"), "design_flow_m3s", "flow_ratio", ("efficiency",), 3
+    ),
     "penstock_losses": Crossing(("sdr",), "flow_m3s", "outer_mm", ("loss_m_per_m",)),
     "winter_intake": Crossing(("frazil_percent",), "h_rel", "a_rel", ("crest_m3s", "gate_m3s"), 3),
 }

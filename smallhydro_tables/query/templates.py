@@ -38,6 +38,18 @@ def quoted(text: str) -> str:
     return " || chr(10) || ".join(store.quoted(line) for line in text.split("\n"))
 
 
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def balanced_sum(conditions: Sequence[str]) -> str:
+    """How many conditions hold. Halving keeps a long list within DuckDB's depth limit."""
+    if len(conditions) == 1:
+        return f"{conditions[0]}::INTEGER"
+    half = len(conditions) // 2
+    return f"({balanced_sum(conditions[:half])} + {balanced_sum(conditions[half:])})"
+
+
 def ends(allowed: Range) -> str:
     return f"{double(allowed.low)}, {double(allowed.high)}"
 
@@ -99,8 +111,9 @@ def _environment() -> jinja2.Environment:
         loader=jinja2.PackageLoader("smallhydro_tables.query", "macros"),
         undefined=jinja2.StrictUndefined,
     )
-    environment.filters.update(double=double, quoted=quoted, rule=rule)
+    environment.filters.update(double=double, identifier=identifier, quoted=quoted, rule=rule)
     helpers = (
+        balanced_sum,
         ends,
         horner,
         numbers,

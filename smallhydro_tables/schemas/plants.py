@@ -23,10 +23,18 @@ PLAUSIBLE = IMPLIED_EFFICIENCY <= 1
 
 def with_derived_columns(units: pl.DataFrame) -> pl.DataFrame:
     """Add the test of physics, and split a `voltage_v` text such as 220/380."""
-    volts = pl.col("voltage_v").str.extract_all(r"\d+").cast(pl.List(pl.Int64), strict=False)
+    # One digit, a mark and three digits is thousands of volts: nobody makes a 6 V and 300 V unit.
+    listed = (
+        pl.col("voltage_v")
+        .str.replace_all(r"\b(\d|10)[.,\s](\d00)\b", "$1$2")
+        .str.replace_all(",0+\\b", "")
+    )
+    volts = listed.str.replace_all(r"(\d),(\d\d?)\b", "$1.$2").str.extract_all(r"\d+(\.\d+)?")
+    scale = pl.when(listed.str.contains("(?i)kv|кв")).then(1000).otherwise(1)
+    volts = volts.cast(pl.List(pl.Float64), strict=False)
     return units.with_columns(
-        voltage_low_v=volts.list.min(),
-        voltage_high_v=volts.list.max(),
+        voltage_low_v=(volts.list.min() * scale).round(),
+        voltage_high_v=(volts.list.max() * scale).round(),
         implied_efficiency=IMPLIED_EFFICIENCY,
         plausible=PLAUSIBLE,
     )

@@ -1,0 +1,1 @@
+"""Reading the files that users bring: gauge records, sections and catalogues."""

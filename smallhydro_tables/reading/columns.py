@@ -1,0 +1,306 @@
+"""Tables with named columns, such as sections and units, from a file or a frame."""
+
+import io
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from smallhydro_tables.cells import FORMULA_START
+from smallhydro_tables.errors import InputError
+from smallhydro_tables.numeric import require_choice
+from smallhydro_tables.reading import numbers
+from smallhydro_tables.reading.sheets import WORKBOOK, Sheet, read_bytes, sheets_of
+from smallhydro_tables.reading.vocabulary import WORDS, normal, unit_size, whole
+
+TEXT_ROLES = ("name", "turbine", "voltage_v")
+HEADER_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """The columns to look for, under our names, and which of them are enough."""
+
+    roles: Sequence[str]
+    is_enough: Callable[[set[str]], bool]
+    expected: str
+
+
+@dataclass(frozen=True)
+class NamedTable:
+    """The user's columns in their order. Recognised ones have our names and units."""
+
+    frame: pl.DataFrame
+    # The header that each recognised column had.
+    headers: dict[str, str]
+    lines: pl.Series
+    # For each row, null or what could not be read.
+    faults: pl.Series
+    notes: list[str]
+
+
+def read_table(source: Any, wanted: Wanted, decimal: str | None = None) -> NamedTable:
+    if decimal is not None:
+        require_choice("decimal", decimal, numbers.DECIMAL_MARKS)
+    if not isinstance(source, str | Path):
+        return _from_frame(source, wanted, decimal)
+    data = read_bytes(source)
+    if data.startswith(b"PAR1"):
+        try:
+            return _from_frame(pl.read_parquet(io.BytesIO(data)), wanted, decimal)
+        except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
+            raise InputError(
+                f"It is a damaged Parquet file ({error!s:.80}). Write it again."
+            ) from None
+    notes: list[str] = []
+    headed = [
+        (sheet, row)
+        for sheet in sheets_of(data, notes)
+        if (row := _header_row(sheet, wanted)) is not None
+    ]
+    if not headed:
+        raise InputError(
+            f"No row of it is a header with {wanted.expected}. Add or rename the columns."
+        )
+    if len(headed) > 1:
+        notes.append(f"Read sheet {headed[0][0].name} only; others have such a table too.")
+    return _from_sheet(*headed[0], wanted, decimal, notes)
+
+
+def _from_frame(source: Any, wanted: Wanted, decimal: str | None) -> NamedTable:
+    try:
+        frame = source.collect() if isinstance(source, pl.LazyFrame) else pl.DataFrame(source)
+    except (TypeError, ValueError, pl.exceptions.PolarsError) as error:
+        raise InputError(f"Expected a path or a data frame ({error!s:.80}).") from None
+    if not wanted.is_enough(set(_matches(frame.columns, wanted))):
+        raise InputError(f"The table needs {wanted.expected}. It has: {', '.join(frame.columns)}.")
+    lines = pl.int_range(1, frame.height + 1, eager=True)
+    return _named(
+        frame, frame.columns, lines, pl.lit(None, pl.String), wanted, WORKBOOK, decimal, []
+    )
+
+
+def _header_row(sheet: Sheet, wanted: Wanted) -> int | None:
+    for index, row in enumerate(sheet.cells.head(HEADER_ROWS).iter_rows()):
+        matches = _matches(row, wanted)
+        if wanted.is_enough(set(matches)) and len({found[0] for found in matches.values()}) > 1:
+            return index
+    return None
+
+
+def _from_sheet(
+    sheet: Sheet, row: int, wanted: Wanted, decimal: str | None, notes: list[str]
+) -> NamedTable:
+    headers, start = list(sheet.cells.row(row)), row + 1
+    below = sheet.cells.row(start) if start < sheet.cells.height else ()
+    units = [cell for cell in below if any(unit_size(suffix, cell) for suffix in WORDS["units"])]
+    if units and not any(cell[:1].isdigit() for cell in below):
+        headers, start = (
+            [f"{a}, {b}" if b in units else a for a, b in zip(headers, below, strict=True)],
+            start + 1,
+        )
+    stop = _end_of_table(sheet, start)
+    if row:
+        notes.append(f"Skipped {row} lines above the header.")
+    if stop < sheet.cells.height:
+        notes.append(
+            f"Skipped notes below the table, from {sheet.place(stop)}: "
+            f"{sheet.text(stop, stop + 1)[:40]!r}."
+        )
+    cells = sheet.cells[start:stop]
+    last_titled = max(index for index, header in enumerate(headers) if header)
+    surplus = [pl.col(name).str.contains(r"^\d") for name in cells.columns[last_titled + 1 :]]
+    fault = pl.lit(None, pl.String)
+    if surplus and sheet.delimiter in (",", " "):
+        fault = pl.when(pl.any_horizontal(surplus)).then(
+            pl.lit("more cells than the header has; a number may be split at its comma")
+        )
+    kept = [i for i, column in enumerate(cells) if headers[i] or (column != "").any()]
+    fault = pl.lit(cells.with_columns(fault.alias(" "))[" "])
+    return _named(
+        cells[:, kept],
+        [headers[i] for i in kept],
+        sheet.lines[start:stop],
+        fault,
+        wanted,
+        sheet.delimiter,
+        decimal,
+        notes,
+    )
+
+
+def _end_of_table(sheet: Sheet, start: int) -> int:
+    """The row after the last one of data. Sentences and whatever follows a blank line are notes."""
+    stop = end = sheet.cells.height
+    while stop > start and end - stop < HEADER_ROWS:
+        cells = [cell for cell in sheet.cells.row(stop - 1) if cell]
+        if numbers.tidy(pl.Series(cells)).count() and not _is_a_note(cells[0]):
+            break
+        stop -= 1
+    for row in range(stop, end):
+        cells = [cell for cell in sheet.cells.row(row) if cell]
+        after_gap = sheet.lines[row] > sheet.lines[row - 1] + 1
+        if after_gap or _is_a_note(cells[0]) or ":" in cells[0] or len(cells[0].split()) > 3:
+            return row
+    return end
+
+
+def _is_a_note(first_cell: str) -> bool:
+    return (
+        first_cell.startswith(("# ", "*", "`")) or normal(first_cell).rstrip(":") in WORDS["totals"]
+    )
+
+
+def _matches(headers: Sequence[str], wanted: Wanted) -> dict[str, list[int]]:
+    """The columns that claim each role best: by our name, as a whole, or among other words."""
+    matches = {}
+    labels = [_label_and_unit(header)[0] for header in headers]
+    ours = {normal(header) for header in headers} & set(wanted.roles)
+    for role in wanted.roles:
+        pattern = WORDS["columns"][role]
+        free = [
+            i for i, header in enumerate(headers) if len(header) < 80 and normal(header) not in ours
+        ]
+        longer = "|".join(word for word in pattern.split("|") if len(word) > 1)
+        for found in (
+            [i for i, header in enumerate(headers) if normal(header) == role],
+            [i for i in free if re.fullmatch(pattern, labels[i])],
+            [
+                i
+                for i in free
+                if whole(longer).search(labels[i]) and not _is_another_quantity(labels[i])
+            ],
+        ):
+            if found:
+                matches[role] = found
+                break
+    # In Asanov's tables H is the head and h the depth.
+    letters = {headers[i].strip()[0]: i for i, label in enumerate(labels) if label in ("h", "н")}
+    for role, symbols in (("head_m", "HНh"), ("depth_m", "hH")):
+        symbol = next((symbol for symbol in symbols if symbol in letters), None)
+        if role in wanted.roles and role not in matches and symbol:
+            matches[role] = [letters.pop(symbol)]
+    # "Flow velocity" and "unit power" are not a flow and a name.
+    for vague in ("flow_m3s", "name", "turbine"):
+        taken = {i for role, found in matches.items() if role != vague for i in found}
+        if not (left := [i for i in matches.get(vague, []) if i not in taken]):
+            matches.pop(vague, None)
+        else:
+            matches[vague] = left
+    return matches
+
+
+def _is_another_quantity(label: str) -> bool:
+    return bool(
+        re.search(r"loss|error|потер|втрат|printed|limit|best|input_|sanit|эколог|еколог", label)
+    )
+
+
+def _label_and_unit(header: str) -> tuple[str, str]:
+    text = normal(header).lstrip("# ")
+    if found := re.fullmatch(r"(.+?)\s*(?:[(\[](.+)[)\]]|,\s*(.+))", text):
+        return found[1], found[2] or found[3]
+    for found in re.finditer(r"[ _]", text):
+        if any(unit_size(suffix, text[found.end() :]) for suffix in WORDS["units"]):
+            return text[: found.start()], text[found.end() :]
+    return text, ""
+
+
+def _named(
+    frame: pl.DataFrame,
+    headers: list[str],
+    lines: pl.Series,
+    fault: pl.Expr,
+    wanted: Wanted,
+    delimiter: str,
+    decimal: str | None,
+    notes: list[str],
+) -> NamedTable:
+    index_of = {}
+    for role, found in _matches(headers, wanted).items():
+        if len(found) > 1 and role not in TEXT_ROLES:
+            rivals = " and ".join(repr(headers[index]) for index in found)
+            raise InputError(f"{rivals} could each be {role}. Rename the right one to {role}.")
+        index_of[role] = found[0]
+    role_of = {index: role for role, index in index_of.items()}
+    frame = frame.clone()
+    frame.columns = _distinct([role_of.get(i, header) for i, header in enumerate(headers)], role_of)
+
+    numeric = [role for role in index_of if role not in TEXT_ROLES]
+    typed = [role for role in numeric if not frame[role].dtype.is_numeric()]
+    texts = [_without_unit(_as_text(frame[role]), role, headers[index_of[role]]) for role in typed]
+    values = (
+        dict(zip(typed, numbers.parse(texts, delimiter, decimal, notes), strict=True))
+        if typed
+        else {}
+    )
+    faults = [fault]
+    for role, text in zip(typed, texts, strict=True):
+        unread = values[role].is_null() & (text != "")
+        if unread.any():
+            unread &= ~text.str.to_lowercase().is_in(WORDS["missing"])
+            faults.append(pl.when(unread).then(pl.lit(f"{role} is not a number: " + text)))
+    converted = [
+        values.get(role, frame[role]).cast(pl.Float64).fill_nan(None).alias(role)
+        * _size(role, headers[index_of[role]], notes)
+        for role in numeric
+    ]
+    # Our own CSV files put an apostrophe before text that would start a formula.
+    guard = f"^'({FORMULA_START.removeprefix('^')})"
+    words = [
+        _as_text(frame[role]).str.replace(guard, "$1") for role in index_of if role in TEXT_ROLES
+    ]
+    reasons = frame.with_columns(pl.coalesce(faults).alias(" fault"))[" fault"]
+    return NamedTable(
+        frame.with_columns(*converted, *words),
+        {role: headers[index] for role, index in index_of.items()},
+        lines,
+        reasons,
+        notes,
+    )
+
+
+def _as_text(column: pl.Series) -> pl.Series:
+    if column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary):
+        raise InputError(f"Column {column.name} holds {column.dtype}. Give numbers or text.")
+    return column.cast(pl.String).fill_null("")
+
+
+def _without_unit(cells: pl.Series, role: str, header: str) -> pl.Series:
+    """Cells such as "9 m" as "9", where that is the column's own unit."""
+    spellings = WORDS["units"].get(role.rpartition("_")[2], {})
+    if not spellings or not cells.head(1000).str.contains(r"\d\s?\pL").any():
+        return cells
+    own = "|".join(
+        pattern for pattern, size in spellings.items() if size == _size(role, header, [])
+    )
+    return cells.str.normalize("NFKC").str.replace(rf"(?i)^([\d.,\s]*\d)\s?({own})$", "$1")
+
+
+def _size(role: str, header: str, notes: list[str]) -> float:
+    suffix, unit = role.rpartition("_")[2], _label_and_unit(header)[1]
+    if suffix not in WORDS["units"] or not unit:
+        return 1
+    # In "Head, H (m)" or "Head (gross), m" the unit is the last part.
+    size = unit_size(suffix, unit) or unit_size(suffix, re.split(r"[,(\[]", unit)[-1])
+    if size is None and len(unit) > 1 and not re.fullmatch(r"[^\W\d]{5,}", unit):
+        raise InputError(
+            f"The unit of {header!r} is not known. Convert it and name the column {role}."
+        )
+    if size not in (None, 1):
+        notes.append(f"Converted {header!r} to {role}.")
+    return size or 1
+
+
+def _distinct(names: list[str], fixed: dict[int, str]) -> list[str]:
+    seen, distinct = set(fixed.values()), []
+    for index, name in enumerate(names):
+        name = name or f"column_{index + 1}"
+        while index not in fixed and name in seen:
+            name += "_"
+        seen.add(name)
+        distinct.append(name)
+    return distinct

@@ -1,0 +1,164 @@
+"""From bytes to rows of cells: the encoding and the delimiter of a text file."""
+
+import codecs
+import csv
+import io
+import itertools
+import re
+from contextlib import suppress
+
+import charset_normalizer
+
+from smallhydro_tables.errors import InputError
+from smallhydro_tables.reading.vocabulary import WORDS, familiar_words, unit_size
+
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+CODE_PAGES = ("cp1251", "cp1252", "cp866", "koi8_u")
+SAMPLE_CHARACTERS = 200_000
+SPACES, NO_DELIMITER = " ", ""
+# A whole cell that is a number, or a date with perhaps a time.
+_ATOM = re.compile(
+    r"""[-+−]?(\d{1,3}([ \u00a0\u202f']\d{3})+([.,]\d+)?|\d{1,3}(,\d{3})+(\.\d+)?
+        |\d{1,3}(\.\d{3})+(,\d+)?|\d*[.,]?\d+([eE][-+]?\d+)?)
+    |(\d{1,4}[-./]\w{1,9}[-./]\d{1,4}|\d\d?[ ][^\W\d]{3,9}[ ]\d{4})
+        ([T ]\d\d?:[\d:.+Z-]+)?|\d{4}[-/]\d\d|\d\d?:[\d:]+""",
+    re.VERBOSE,
+)
+
+
+def decode(data: bytes, notes: list[str]) -> str:
+    """Text with plain line feeds. A guessed encoding is noted."""
+    encoding = next((name for mark, name in MARKS if data.startswith(mark)), None)
+    if encoding is None and data[:400].count(0) > len(data[:400]) / 8:
+        encoding = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(
+                "It is damaged, or is not text. Save it again as CSV or XLSX."
+            ) from None
+        # Text in a code page is almost never valid UTF-8, so a few bad bytes are only damage.
+        foreign = re.sub("[\0-\x7f]+", "", data[:SAMPLE_CHARACTERS].decode(errors="replace"))
+        is_damaged = foreign.count("\ufffd") * 2 < len(foreign)
+        encoding = "utf-8" if is_damaged else _code_page(data)
+        notes.append(f"Read the text as {encoding}{', with some bytes unreadable' * is_damaged}.")
+        text = data.decode(encoding, errors="replace")
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError("It is not a text file or a workbook. Save it as CSV or XLSX.")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _code_page(data: bytes) -> str:
+    """Known words decide, since a header is too short for statistics. Else the detector does."""
+    foreign = (line for line in data.splitlines() if not line.isascii())
+    sample = b"\n".join(itertools.islice(foreign, 200))[:20_000]
+    scores = [familiar_words(sample.decode(page, errors="replace")) for page in CODE_PAGES]
+    if max(scores):
+        return CODE_PAGES[scores.index(max(scores))]
+    if not re.search(rb"[\x80-\xff]{3}", sample):
+        return "cp1252"
+    best = charset_normalizer.from_bytes(sample, cp_isolation=list(CODE_PAGES[:2])).best()
+    return best.encoding if best else CODE_PAGES[0]
+
+
+def delimiter_of(text: str) -> str:
+    """The delimiter that leaves the most digits in cells that are whole numbers or dates."""
+    if stated := re.match(r'"?sep=([;,|\t])', text):
+        return stated[1]
+    sample = [
+        line[:2000] for line in text[:SAMPLE_CHARACTERS].split("\n") if re.search(r"\d", line)
+    ]
+    lines = ([line for line in sample if not line.startswith("#")] or sample)[:300]
+    score = {each: _score(lines, each) for each in ("\t", ";", "|", ",", SPACES, NO_DELIMITER)}
+    if _start_with_a_count(lines) or _names_a_key(text):
+        score[NO_DELIMITER] = 0
+    best = max(score.values())
+    for strong in "\t;|":
+        if score[strong] and score[strong] >= best / 2:
+            return strong
+    if not best:
+        return max(";\t,", key=text[:SAMPLE_CHARACTERS].count)
+    return next(each for each in (NO_DELIMITER, ",", SPACES) if score[each] >= best * 0.8)
+
+
+def _score(lines: list[str], delimiter: str) -> int:
+    rows = (_split_line(line, delimiter) for line in lines)
+    # Titles hold numbers too, so a row counts only if it is not mostly words.
+    cells = [
+        cell.strip()
+        for row in rows
+        if (len(row) > 1 or not delimiter) and (delimiter != SPACES or _is_mostly_numbers(row))
+        for cell in row
+    ]
+    atoms = (cell for cell in cells if _ATOM.fullmatch(cell))
+    return sum(sum(map(str.isdigit, cell)) for cell in atoms)
+
+
+def _is_mostly_numbers(row: list[str]) -> bool:
+    return 2 * sum(bool(_ATOM.fullmatch(cell)) for cell in row) >= len(row)
+
+
+def _names_a_key(text: str) -> bool:
+    """Whether a header such as "date,Q" shows that commas part columns."""
+    key = "|".join([WORDS["headers"]["date"], WORDS["headers"]["year"], WORDS["columns"]["head_m"]])
+    return bool(re.search(rf'(?im)(^|,)"?({key})(_m| \(.\))?"?,|,"?({key})(_m)?"?$', text[:5000]))
+
+
+def _start_with_a_count(lines: list[str]) -> bool:
+    """Whether lines such as 1871,1120 are a year or an index and a flow, not decimal commas."""
+    starts = [
+        int(found[1]) for line in lines if (found := re.fullmatch(r"(\d{1,4})[, ]\d+\s*", line))
+    ]
+    steps = {abs(after - before) for before, after in itertools.pairwise(starts)}
+    years = all(1700 <= start <= 2200 for start in starts) and 1 in steps
+    return years or (len(starts) > 3 and steps == {1} and starts[0] <= 1)
+
+
+def rows_of(text: str, delimiter: str) -> list[tuple[int, list[str]]]:
+    """Each row's line number and cells."""
+    if delimiter not in (SPACES, NO_DELIMITER):
+        # A stray quote, as in a title, must not swallow the lines after it.
+        with suppress(csv.Error):
+            reader = csv.reader(
+                io.StringIO(text), delimiter=delimiter, strict=True, skipinitialspace=True
+            )
+            rows, line = [], 1
+            for row in reader:
+                rows.append((line, row))
+                line = reader.line_num + 1
+            return rows
+    return [(line, _split_line(row, delimiter)) for line, row in enumerate(text.split("\n"), 1)]
+
+
+def _split_line(line: str, delimiter: str) -> list[str]:
+    if delimiter == NO_DELIMITER:
+        return [line.strip().strip('"')]
+    if delimiter == SPACES:
+        return _split_at_spaces(line)
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        return line.split(delimiter)
+
+
+def _split_at_spaces(line: str) -> list[str]:
+    """Words, except that a unit stays with its header."""
+    cells: list[str] = []
+    for word in re.findall(r'"[^"]*"|[^ \t]+', line):
+        follows_a_word = bool(cells) and not re.match(r"[-\d]", cells[-1]) and not word[0].isdigit()
+        if follows_a_word and (word[0] in "([" or cells[-1].endswith(",") or _is_unit(word)):
+            cells[-1] += f" {word}"
+        else:
+            cells.append(word.strip('"'))
+    return cells
+
+
+def _is_unit(word: str) -> bool:
+    return any(unit_size(suffix, word) for suffix in WORDS["units"])

@@ -1,0 +1,60 @@
+"""Recognising headers, units and months, with the words of `words.toml`."""
+
+import functools
+import re
+import tomllib
+import unicodedata
+from importlib import resources
+
+WORDS = tomllib.loads(resources.files(__package__).joinpath("words.toml").read_text("utf-8"))
+LETTER = r"[^\W\d_]"
+
+
+def normal(text: str) -> str:
+    """Lower case, with m³ as m3 and every kind of space as one plain space."""
+    return " ".join(unicodedata.normalize("NFKC", text).lower().replace("−", "-").split())
+
+
+@functools.cache
+def whole(pattern: str) -> re.Pattern[str]:
+    """A pattern that matches only where no letter touches it."""
+    one_line = re.sub(r"\n\s*", "", pattern)
+    return re.compile(rf"(?<!{LETTER})(?:{one_line})(?!{LETTER})")
+
+
+def says(kind: str, header: str) -> bool:
+    return bool(whole(WORDS["headers"][kind]).search(normal(header)))
+
+
+def unit_sizes(suffix: str, text: str) -> set[float]:
+    """The sizes of the units of this kind that a text names."""
+    spellings = WORDS["units"].get(suffix, {}).items()
+    return {size for pattern, size in spellings if whole(pattern).search(normal(text))}
+
+
+def unit_size(suffix: str, text: str) -> float | None:
+    """The size of the unit, if the text is nothing but a unit of this kind."""
+    spellings = WORDS["units"].get(suffix, {}).items()
+    bare = normal(text).strip("()[]., ")
+    return next((size for pattern, size in spellings if re.fullmatch(pattern, bare)), None)
+
+
+@functools.lru_cache(maxsize=1024)
+def month_number(text: str) -> int | None:
+    """From a name, its abbreviation or a Roman numeral."""
+    word = normal(text).rstrip(".")
+    # Roman numerals are often typed with Cyrillic look-alikes.
+    if re.fullmatch("[ivxіх]+", word):
+        word = word.replace("і", "i").replace("х", "x")
+    if word.isalpha():
+        for number, pattern in enumerate(WORDS["months"], start=1):
+            if re.match(pattern, word):
+                return number
+    return None
+
+
+def familiar_words(text: str) -> int:
+    """How many of our non-Latin words and units a text holds: evidence for its encoding."""
+    patterns = [*WORDS["headers"].values(), *WORDS["columns"].values(), *WORDS["units"]["m3s"]]
+    found = (match[0] for pattern in patterns for match in whole(pattern).finditer(normal(text)))
+    return sum(not word.isascii() for word in found)

@@ -1,0 +1,1 @@
+"""Plots, the site report and the river map."""
