@@ -15,6 +15,7 @@ GROUPS = {
         lookups.scale,
         design.energy,
         design.screen,
+        design.basin,
         lookups.large_sql,
     )
 }

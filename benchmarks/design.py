@@ -78,3 +78,8 @@ def screen() -> Iterator[Row]:
         )
     yield Row("`screen`, a million sections", "DuckDB copying them", ours, copying, 0.2)
     yield Row("`screen`, four million", "4 × one million", larger, 4 * ours, 0.9)
+
+
+def basin() -> Iterator[Row]:
+    (seconds,) = race(lambda: sht.desander(2, 120, "francis", cross_slope=0.3), rounds=20)
+    yield Row("one optimised `desander`", "its budget", seconds, 0.05, 1)

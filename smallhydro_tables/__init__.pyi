@@ -1,6 +1,8 @@
 from .checks.differences import diff as diff
 from .checks.verification import Verification as Verification
 from .checks.verification import verify as verify
+from .design.basin.design import desander as desander
+from .design.basin.result import Desander as Desander
 from .design.energy import Energy as Energy
 from .design.energy import annual_energy as annual_energy
 from .design.energy import energy_sweep as energy_sweep
@@ -9,6 +11,8 @@ from .design.fitting import fit_flows as fit_flows
 from .design.pipes import select_pipes as select_pipes
 from .design.regimes import FlowRegime as FlowRegime
 from .design.screening import screen as screen
+from .design.site import SiteDesign as SiteDesign
+from .design.site import design_site as design_site
 from .design.units import select_units as select_units
 from .errors import InputError as InputError
 from .errors import OutOfRangeError as OutOfRangeError

@@ -234,7 +234,7 @@ def _cautions(years: int | None, relative_error: float, free_ratio: bool) -> lis
             f"The mean's standard error is {relative_error:.0%}; the norm allows {ERROR_LIMIT:.0%}."
         )
     if free_ratio:
-        cautions.append("One gauge gives Cs/Cv poorly. The norm takes it from the region: --cs-cv.")
+        cautions.append("One gauge gives Cs/Cv poorly. The norm takes cs_cv from the region.")
     return cautions
 
 

@@ -9,6 +9,12 @@ from smallhydro_tables.cells import readable
 from smallhydro_tables.release.store import current
 
 
+def _rounded(value: Any, digits: int = 4) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return readable(value, digits)
+
+
 @functools.cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
@@ -18,7 +24,7 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["readable"] = readable
+    environment.filters.update(readable=readable, rounded=_rounded)
     return environment
 
 

@@ -6,6 +6,8 @@ import numpy as np
 import polars as pl
 
 from smallhydro_tables.design.fitting import FlowFit
+from smallhydro_tables.design.regimes import FlowRegime
+from smallhydro_tables.lookups.flow import ordinate
 from smallhydro_tables.office.charts import logarithmic, probability_paper
 
 MOST_POINTS = 400
@@ -66,3 +68,32 @@ def energy_curve(axes: Any, sweep: pl.DataFrame, design_flow_m3s: float, energy_
     axes.set_xlim(left=0)
     axes.set_ylim(bottom=0)
     axes.legend(loc="lower right")
+
+
+def regime_curve(axes: Any, regime: FlowRegime) -> None:
+    curve(
+        axes,
+        lambda p: regime.mean_m3s * ordinate(p, regime.cv, regime.cs_cv),
+        regime.cv,
+        regime.cs_cv,
+    )
+    logarithmic(axes, "y")
+    axes.set_ylim(bottom=max(axes.get_ylim()[0], regime.mean_m3s / 200))
+    label_exceedance(axes, "Flow")
+
+
+def basin_cost_curve(axes: Any, widths: pl.DataFrame, width_m: float, cost_usd: float) -> None:
+    # Where turbulence defeats the chamber, cost soars and would flatten the rest of the curve.
+    widths = widths.filter(pl.col("cost_usd") <= 3 * cost_usd)
+    axes.plot(widths["width_m"], widths["cost_usd"] / 1000)
+    if (failing := widths.filter(~pl.col("ok"))).height:
+        axes.plot(failing["width_m"], failing["cost_usd"] / 1000, "rx", label="A check fails")
+    axes.plot(
+        width_m,
+        cost_usd / 1000,
+        "o",
+        color="C1",
+        label=f"{width_m:.2f} m, {cost_usd / 1000:,.1f} thousand USD",
+    )
+    axes.set(xlabel="Width, m", ylabel="Cost, thousand USD")
+    axes.legend()

@@ -1,0 +1,123 @@
+"""Commands that design a basin or a whole site, and the river map."""
+
+import json
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import click
+
+import smallhydro_tables as sht
+from smallhydro_tables.cli.app import PATH, Number, command, given, number, protect
+from smallhydro_tables.cli.lookups import catalog, flow_m3s, head_m
+from smallhydro_tables.cli.output import note, show_frame, show_json, show_record, show_text
+from smallhydro_tables.cli.structures import pricing
+from smallhydro_tables.files import replacing
+
+
+def _points(name: str, about: str) -> Any:
+    return click.option(name, type=json.loads, metavar="JSON", help=about)
+
+
+def _write(path: Path, text: str) -> None:
+    with replacing(path) as fresh:
+        fresh.write_text(text, encoding="utf-8")
+    note(f"Wrote {path}")
+
+
+@command("desander")
+@flow_m3s
+@head_m
+@click.option("--turbine", required=True, help="Its type. Some need --d-mm.")
+@number("--width-m", "Fix the width instead of finding the cheapest.")
+@number("--temp-c", "Water temperature, 10 by default.")
+@pricing
+@number("--d-mm", "The maker's limit on grain size.")
+@number("--rack-clearance-mm", "The maker's limit on the fine rack.")
+@number("--penstock-bore-m", "Bore of the penstock.")
+@number("--cross-slope", "Of the bank, rise over run.")
+@_points("--river-profile", "[[km, elevation], ...] from the glacier, for the temperature.")
+@_points("--profile", "[[m, elevation], ...] along the basin.")
+@_points("--cross-sections", "Two lists of [offset, elevation].")
+@click.option(
+    "--set",
+    "changes",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="Change a default, such as max_length_m=40.",
+)
+def desander(changes: tuple[str, ...], style: str, **options: Any) -> None:
+    """Preliminary design of a sedimentation basin of constant width."""
+    settings: dict[str, Any] = {
+        name.replace("-", "_"): Number().convert(value, None, None)
+        for name, _, value in (change.partition("=") for change in changes)
+    }
+    design = sht.desander(**settings | given(options))
+    if style == "json":
+        show_json(design)
+    else:
+        show_record(
+            {
+                name: value
+                for name, value in vars(design).items()
+                if isinstance(value, float | bool)
+            },
+            style,
+        )
+    if style == "table":
+        for frame in (design.trapped, design.checks):
+            show_text("")
+            show_frame(frame, style)
+    note(*design.notes)
+
+
+@command("site", formats=("html", "json"))
+@click.argument("file", type=PATH, required=False)
+@click.option(
+    "-o",
+    "--output",
+    type=PATH,
+    help="By default the report stands beside FILE, and JSON is printed.",
+)
+@click.option(
+    "--init", is_flag=True, help="Write a commented example to FILE (site.toml by default)."
+)
+def site(file: Path | None, output: Path | None, init: bool, style: str) -> None:
+    """A report on the site that FILE describes."""
+    if init:
+        target = output or file or Path("site.toml")
+        if target.exists():
+            raise click.UsageError(f"{target} exists. Give another name.")
+        _write(
+            target,
+            resources.files("smallhydro_tables.reports")
+            .joinpath("starter.toml")
+            .read_text("utf-8"),
+        )
+        return
+    if file is None:
+        raise click.UsageError("Give a site FILE. To write an example: smallhydro site --init")
+    from smallhydro_tables.reports import site_report
+
+    design = sht.design_site(file)
+    named = design.inputs[""].get("catalog"), design.inputs.get("flow", {}).get("file")
+    output = output or (file.with_suffix(".html") if style == "html" else None)
+    protect([file, *(file.parent / name for name in named if name)], output)
+    if output is None:
+        show_json(site_report.as_json(design))
+    elif style == "json":
+        _write(output, json.dumps(site_report.as_json(design), indent=1, ensure_ascii=False))
+    else:
+        _write(output, site_report.as_html(design))
+    note(*(f"Warning: {line}" for line in design.warnings))
+
+
+@command("map", formats=())
+@click.option("-o", "--output", type=PATH, default="map.html", show_default=True)
+@catalog
+def river_map(output: Path, catalog: Path | None) -> None:
+    """Write the page for marking sections on a river's map and choosing units."""
+    from smallhydro_tables.reports.river_map import map_page
+
+    protect([catalog], output)
+    _write(output, map_page(catalog))

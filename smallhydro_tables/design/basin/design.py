@@ -1,0 +1,169 @@
+"""`desander`: the nine steps as one calculation."""
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from smallhydro_tables.design.basin import search
+from smallhydro_tables.design.basin.criteria import criteria
+from smallhydro_tables.design.basin.layout import Brief, lay_out
+from smallhydro_tables.design.basin.result import Desander
+from smallhydro_tables.design.basin.settings import settings_with
+from smallhydro_tables.design.basin.terrain import river_temp_c, terrain_of
+from smallhydro_tables.errors import InputError, OutOfRangeError
+from smallhydro_tables.formulas import basin
+from smallhydro_tables.lookups import settling
+from smallhydro_tables.lookups.basins import PRICE, basin_cost
+from smallhydro_tables.lookups.names import standard_name
+from smallhydro_tables.lookups.pipes import RIVER_TEMP_C
+from smallhydro_tables.lookups.turbines import HEAD_M, particle_limit
+from smallhydro_tables.numeric import Range
+from smallhydro_tables.release.store import constant
+
+FLOW_M3S = Range("flow_m3s", 0.005, 50)
+# The country with the median price of the paper's five.
+DEFAULT_COUNTRY = "Kyrgyzstan"
+SIEVES_MM = (0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 1.0)
+PRELIMINARY = "The basin is a preliminary design, with no structural calculation."
+
+
+def desander(
+    flow_m3s: float,
+    head_m: float,
+    turbine: str,
+    *,
+    width_m: float | None = None,
+    temp_c: float | None = None,
+    country: str | None = None,
+    concrete_usd_per_m3: float | None = None,
+    d_mm: float | None = None,
+    rack_clearance_mm: float | None = None,
+    penstock_bore_m: float | None = None,
+    river_profile: Any = None,
+    cross_slope: float = 0,
+    profile: Any = None,
+    cross_sections: Any = None,
+    **settings: float,
+) -> Desander:
+    """A sedimentation basin of constant width and least cost, or of the given `width_m`.
+
+    `d_mm` and `rack_clearance_mm` are a maker's limits, in place of the tables'. `river_profile` is
+    [km, elevation] pairs from the glacier, to estimate `temp_c`. The ground is level, or has a
+    `cross_slope`, or a `profile` of [m, elevation] pairs and two `cross_sections` of [offset,
+    elevation] pairs. `settings` change any default in docs/desander.md.
+
+    >>> design = desander(1.0, 120, "francis")
+    >>> design.d_mm, design.ok
+    (0.25, True)
+    """
+    chosen, notes = settings_with(settings), [PRELIMINARY]
+    flow_m3s, head_m = FLOW_M3S.require(flow_m3s), HEAD_M.require(head_m)
+    turbine = standard_name("turbine", turbine)
+    if temp_c is None:
+        temp_c = RIVER_TEMP_C if river_profile is None else river_temp_c(river_profile, chosen)
+        how = (
+            "Assumed water at"
+            if river_profile is None
+            else "Estimated from the river's profile: water at"
+        )
+        notes.append(f"{how} {temp_c:.3g} °C. Colder water needs a larger basin.")
+    temp_c = settling.TEMP_C.require(temp_c)
+    if d_mm is None:
+        d_mm = _tabulated_limit_mm(turbine, head_m)
+        notes.append("The particle limit is indicative. A maker's warranty overrides it.")
+    if country is None and concrete_usd_per_m3 is None:
+        country = DEFAULT_COUNTRY
+        notes.append(f"Assumed the prices of {country}.")
+    if rack_clearance_mm is None:
+        rack_clearance_mm = constant(f"rack_clearance_{turbine}_mm")
+    if penstock_bore_m is None:
+        penstock_bore_m = math.sqrt(4 * flow_m3s / (math.pi * chosen.penstock_velocity_ms))
+
+    hydraulic_size = functools.partial(
+        settling.settling_velocity, temp_c=temp_c, grain_density=chosen.grain_density
+    )
+    d_mm = settling.D_MM.require(d_mm)
+    brief = Brief(
+        flow_m3s=flow_m3s,
+        d_mm=d_mm,
+        settling_ms=hydraulic_size(d_mm) / 1000,
+        rack_clearance_mm=Range("rack_clearance_mm", 2, 300).require(rack_clearance_mm),
+        bore_m=Range("penstock_bore_m", 0.02, 10).require(penstock_bore_m),
+        terrain=terrain_of(cross_slope, profile, cross_sections, chosen),
+        settings=chosen,
+        price_usd=functools.partial(
+            basin_cost,
+            country=None if country is None else standard_name("country", country),
+            concrete_usd_per_m3=None
+            if concrete_usd_per_m3 is None
+            else PRICE.require(concrete_usd_per_m3),
+        ),
+    )
+    parts, checks = _solve(brief, width_m)
+    if failed := checks.filter(~pl.col("ok"))["name"].to_list():
+        if width_m is None:
+            raise OutOfRangeError(_explain_conflict(brief, checks))
+        notes.append(f"At this width these checks fail: {', '.join(failed)}.")
+
+    sizes_mm = np.unique([*SIEVES_MM, d_mm])
+    load = hydraulic_size(sizes_mm) / 1000, parts["area_m2"], flow_m3s
+    trapped = {"vetter_share": basin.vetter_share(*load), "hazen_share": basin.hazen_share(*load)}
+    return Desander(
+        flow_m3s=flow_m3s,
+        temp_c=temp_c,
+        d_mm=d_mm,
+        settling_mms=1000 * brief.settling_ms,
+        rack_clearance_mm=brief.rack_clearance_mm,
+        **parts,
+        ok=not failed,
+        checks=checks,
+        trapped=pl.DataFrame({"d_mm": sizes_mm, "settling_mms": 1000 * load[0], **trapped}),
+        settings=chosen,
+        notes=tuple(notes),
+    )
+
+
+def _tabulated_limit_mm(turbine: str, head_m: float) -> float:
+    try:
+        return particle_limit(turbine, head_m)
+    except InputError as error:
+        raise OutOfRangeError(f"{error} Give the maker's limit as d_mm.") from None
+
+
+def _solve(brief: Brief, width_m: float | None) -> tuple[dict[str, Any], pl.DataFrame]:
+    if width_m is None:
+        widths_m, depths_m = np.array(search.cheapest(brief))[:, None]
+    else:
+        widths_m = np.array([Range("width_m", 0.1, 200).require(width_m)])
+        depths_m, _ = search.cheapest_depths(brief, widths_m)
+    parts = lay_out(brief, widths_m, depths_m)
+    checks = [
+        {
+            "name": criterion.name,
+            "value": float(np.ravel(criterion.value)[0]),
+            "rule": criterion.rule,
+            "limit": float(np.ravel(criterion.limit)[0]),
+            "ok": not criterion.excess.any(),
+            "meaning": criterion.meaning,
+        }
+        for criterion in criteria(brief, parts)
+    ]
+    return {name: float(np.ravel(value)[0]) for name, value in parts.items()}, pl.DataFrame(checks)
+
+
+def _explain_conflict(brief: Brief, nearest: pl.DataFrame) -> str:
+    names = search.conflict(brief)
+    rows = nearest.filter(
+        pl.col("name").is_in(pl.Series(names, dtype=pl.String).implode()) | ~pl.col("ok")
+    )
+    listed = "; ".join(
+        f"{name} {rule} {limit:.4g} (the nearest design has {value:.4g})"
+        for name, rule, limit, value in rows["name", "rule", "limit", "value"].rows()
+    )
+    return (
+        f"No width satisfies all the checks. In conflict: {listed}. Relax a limit, split the flow "
+        "between chambers, or give width_m to see a design with its failing checks."
+    )

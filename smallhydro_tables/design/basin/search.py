@@ -1,0 +1,70 @@
+"""The width and depth of least cost that pass every criterion."""
+
+import itertools
+
+import numpy as np
+
+from smallhydro_tables.design.basin.criteria import criteria
+from smallhydro_tables.design.basin.layout import Brief, lay_out
+from smallhydro_tables.formulas import basin
+from smallhydro_tables.numeric import Floats
+
+# Each round tries this many values, evenly in their logarithm, and closes in on the best.
+POINTS, WIDTH_ROUNDS, DEPTH_ROUNDS = 16, 3, 4
+# Puts any failing design after any passing one, and the nearer misses first.
+PENALTY_USD = 1e15
+
+
+def cheapest_depths(brief: Brief, widths_m: Floats) -> tuple[Floats, Floats]:
+    """For each width, the best flow depth and its score."""
+    low, high = _depth_span(brief, widths_m)
+    rows = np.arange(len(widths_m))
+    for _ in range(DEPTH_ROUNDS):
+        depths_m = low[:, None] * (high / low)[:, None] ** np.linspace(0, 1, POINTS)
+        parts = lay_out(brief, np.repeat(widths_m, POINTS), depths_m.ravel())
+        excess = sum(criterion.excess for criterion in criteria(brief, parts))
+        scores = np.where(excess > 0, PENALTY_USD * (1 + excess), parts["cost_usd"]).reshape(
+            -1, POINTS
+        )
+        best = scores.argmin(axis=1)
+        low, high = (depths_m[rows, (best + step).clip(0, POINTS - 1)] for step in (-1, 1))
+    return depths_m[rows, best], scores[rows, best]
+
+
+def cheapest(brief: Brief) -> tuple[float, float]:
+    """Width and flow depth."""
+    low, high = _width_span(brief)
+    found = []
+    for _ in range(WIDTH_ROUNDS):
+        widths_m = np.geomspace(low, high, POINTS)
+        depths_m, scores = cheapest_depths(brief, widths_m)
+        best = int(scores.argmin())
+        found.append((scores[best], widths_m[best], depths_m[best]))
+        low, high = widths_m[max(best - 1, 0)], widths_m[min(best + 1, POINTS - 1)]
+    return min(found)[1:]
+
+
+def conflict(brief: Brief) -> list[str]:
+    """The fewest criteria that no width and depth satisfy together; none if more than three."""
+    widths_m = np.r_[np.geomspace(0.1, 200, 120), _width_span(brief)]
+    depths_m = np.geomspace(brief.settings.min_depth_m, 40, 80)
+    every = criteria(
+        brief, lay_out(brief, *(axis.ravel() for axis in np.meshgrid(widths_m, depths_m)))
+    )
+    passing = {criterion.name: criterion.excess == 0 for criterion in every}
+    for count in (1, 2, 3):
+        for names in itertools.combinations(passing, count):
+            if not np.all([passing[name] for name in names], axis=0).any():
+                return list(names)
+    return []
+
+
+def _width_span(brief: Brief) -> tuple[float, float]:
+    return brief.least_width_m, max(brief.settings.max_width_m, brief.least_width_m)
+
+
+def _depth_span(brief: Brief, widths_m: Floats) -> tuple[Floats, Floats]:
+    settings = brief.settings
+    by_scour_m = brief.flow_m3s / (widths_m * basin.camp_velocity_ms(brief.d_mm))
+    high = np.full_like(widths_m, max(settings.max_depth_m, settings.min_depth_m))
+    return by_scour_m.clip(settings.min_depth_m, high), high
