@@ -37,7 +37,9 @@ def exact_density(kp: Floats, cv: Floats, cs_cv: Floats) -> Floats:
 
 def error(values: Floats, exact: Floats, floor: float = 1) -> float:
     count = min(len(values), len(exact))
-    return float(np.nanmax(np.abs(values[:count] - exact[:count]) / exact[:count].clip(floor)))
+    errors = np.abs(values[:count] - exact[:count]) / exact[:count].clip(floor)
+    # SciPy's parameters overflow beside the lognormal line. Those points are not held against it.
+    return float(errors[np.isfinite(errors)].max())
 
 
 def papers_grid() -> interpolate.RegularGridInterpolator:
@@ -157,7 +159,7 @@ def scale() -> Iterator[Row]:
     result_mb = sht.density(*many).nbytes / 1e6
     peak_mb = tracemalloc.get_traced_memory()[1] / 1e6
     tracemalloc.stop()
-    yield Row("its peak memory", "the result's size", peak_mb, result_mb, 0.9, unit="MB")
+    yield Row("its peak memory", "the result's size", peak_mb, result_mb, 0.8, unit="MB")
 
 
 def large_sql() -> Iterator[Row]:

@@ -1,7 +1,10 @@
 """How every look-up takes numbers: conversion, broadcasting and range rules."""
 
+import contextvars
 import math
+import os
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol, TypeAlias
 
@@ -16,8 +19,10 @@ Numbers: TypeAlias = ArrayLike | None
 Arguments: TypeAlias = Mapping[str, Floats]
 OutOfRange: TypeAlias = Literal["raise", "nan"]
 
-# Points per pass: small enough that a formula's temporaries stay in the processor's cache.
-CHUNK = 8192
+# Points per task: enough for NumPy to work outside the interpreter's lock, few enough to keep a
+# formula's temporaries small.
+CHUNK = 32_768
+THREADS = min(os.cpu_count() or 1, 4)
 # Lets a bound such as 0.1 + 0.2 count as 0.3.
 ROUNDING = 1e-12
 SLACK = 1 + ROUNDING
@@ -151,7 +156,8 @@ def evaluate(
     shape = _common_shape(given)
     result = np.empty(math.prod(shape))
     columns = {name: _flattened(value, shape) for name, value in given.items()}
-    for start in range(0, result.size, CHUNK):
+
+    def fill(start: int) -> None:
         part = slice(start, start + CHUNK)
         chunk = {name: value[part] if value.ndim else value for name, value in columns.items()}
         unusable = _unusable(chunk, rules, out_of_range, start, shape)
@@ -160,7 +166,21 @@ def evaluate(
             result[part] = np.where(unusable, np.nan, formula(**chunk))
         else:
             result[part] = formula(**chunk)
+
+    _for_each(fill, range(0, result.size, CHUNK))
     return result.reshape(shape)
+
+
+def _for_each(task: Callable[[int], None], starts: range) -> None:
+    """Run the tasks, on several threads if there are several. The first one's error is raised."""
+    if len(starts) < 2:
+        for start in starts:
+            task(start)
+        return
+    # The context carries the release in use and NumPy's error state.
+    context = contextvars.copy_context()
+    with ThreadPoolExecutor(THREADS) as pool:
+        list(pool.map(lambda start: context.copy().run(task, start), starts))
 
 
 @np.errstate(all="ignore")

@@ -84,9 +84,9 @@ def annual_energy(
     >>> round(annual_energy(FlowRegime(9, 0.05, 2), 10, 1, efficiency=1).energy_mwh, 3)
     859.356
     """
-    plant, design_m3s, notes = _plant(
-        **{name: value for name, value in locals().items() if name != "flows"}
-    )
+    options = dict(locals())
+    del options["flows"]
+    plant, design_m3s, notes = _plant(**options)
     river, record = _river(flows, notes)
     parts = _results(plant, river, design_m3s)
     if np.isnan(parts["energy_mwh"][~np.isnan(design_m3s)]).any():

@@ -4,6 +4,7 @@ A grid cuts a rectangle into cells. For each cell and quantity, its table holds 
 a polynomial in the position within the cell, measured from the cell's centre.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,9 +12,6 @@ import numpy as np
 
 from smallhydro_tables.numeric import Floats
 from smallhydro_tables.release.store import current, per_release
-
-# Points whose gathered coefficients fit in the processor's cache.
-BLOCK = 1024
 
 
 @dataclass(frozen=True)
@@ -50,16 +48,7 @@ class PatchGrid:
 
     def basis(self, u: Floats, v: Floats) -> Floats:
         """Each term's value, one row for each term."""
-        rows = np.empty((len(self.powers), len(u)))
-        rows[0] = 1
-        row_start = 0
-        for term, (_, j) in enumerate(self.powers[1:], start=1):
-            if j:
-                np.multiply(rows[term - 1], v, out=rows[term])
-            else:
-                np.multiply(rows[row_start], u, out=rows[term])
-                row_start = term
-        return rows
+        return np.array([u**i * v**j for i, j in self.powers])
 
     def position(self, cell: Floats, u: Floats, v: Floats) -> tuple[Floats, Floats]:
         """The x and y of a point within a cell."""
@@ -83,28 +72,35 @@ class PatchGrid:
         column, row = int(x), int(y)
         u, v = x - column - 0.5, y - row - 0.5
         basis = [u**i * v**j for i, j in self.powers]
-        return _coefficients(self)[column * self.y.cells + row].dot(basis)
+        return np.dot(basis, _coefficients(self)[:, :, column * self.y.cells + row])
 
     def _at_many(self, x: Floats, y: Floats) -> Floats:
-        shape = x.shape
-        x, y = x.ravel(), y.ravel()
         column, row = np.floor(x), np.floor(y)
         cell = np.fmax(column * self.y.cells + row, 0).astype(np.intp)
-        basis = self.basis(x - column - 0.5, y - row - 0.5)
-        coefficients = _coefficients(self)
-        values = np.empty((len(self.quantities), len(cell)))
-        for start in range(0, len(cell), BLOCK):
-            part = slice(start, start + BLOCK)
-            patches = coefficients.take(cell[part], axis=0)
-            values[:, part] = np.einsum("pqt,pt->qp", patches, basis[:, part].T.copy())
-        return values.reshape(len(self.quantities), *shape)
+        u, v = x - column - 0.5, y - row - 0.5
+        by_power = dict(zip(self.powers, _coefficients(self), strict=True))
+
+        def in_v(i: int) -> Floats:
+            terms = (by_power[power] for power in reversed(self.powers) if power[0] == i)
+            # Every cell is in range, and "wrap" is the mode that spends no time on checking.
+            return _horner((term.take(cell, axis=1, mode="wrap") for term in terms), v)
+
+        return _horner(map(in_v, range(self.degree, -1, -1)), u)
+
+
+def _horner(highest_first: Iterator[Floats], variable: Floats) -> Floats:
+    """A polynomial, in place and one coefficient at a time, so that it stays in the cache."""
+    total = next(highest_first)
+    for coefficient in highest_first:
+        total *= variable
+        total += coefficient
+    return total
 
 
 @per_release
 def _coefficients(grid: PatchGrid) -> Floats:
-    """Indexed by cell, quantity and term. Cells that the table leaves out hold NaN."""
+    """Indexed by term, quantity and cell. Cells that the table leaves out hold NaN."""
     table = current().columns(grid.table)
-    cells = grid.x.cells * grid.y.cells
-    dense = np.full((cells, len(grid.columns)), np.nan)
-    dense[table["cell"]] = np.column_stack([table[name] for name in grid.columns])
-    return dense.reshape(cells, len(grid.quantities), len(grid.powers))
+    dense = np.full((len(grid.columns), grid.x.cells * grid.y.cells), np.nan)
+    dense[:, table["cell"]] = [table[name] for name in grid.columns]
+    return dense.reshape(len(grid.quantities), len(grid.powers), -1).swapaxes(0, 1).copy()

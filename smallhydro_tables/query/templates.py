@@ -50,15 +50,14 @@ def balanced_sum(conditions: Sequence[str]) -> str:
     return f"({balanced_sum(conditions[:half])} + {balanced_sum(conditions[half:])})"
 
 
-def ends(allowed: Range) -> str:
-    return f"{double(allowed.low)}, {double(allowed.high)}"
+def inside(allowed: Range, value: str) -> str:
+    return f"{value} BETWEEN {double(allowed.lowest)} AND {double(allowed.highest)}"
 
 
 def rule(allowed: Range) -> SqlRule:
     value = f"_a.{allowed.name}"
     advice = quoted(f" is out of range. {allowed.allowed}")
-    outside = f"{value} NOT BETWEEN {double(allowed.lowest)} AND {double(allowed.highest)}"
-    return outside, f"'{allowed.name}=', {value}, {advice}"
+    return f"NOT {inside(allowed, value)}", f"'{allowed.name}=', {value}, {advice}"
 
 
 def unknown(kind: str, argument: str | None = None) -> SqlRule:
@@ -114,7 +113,7 @@ def _environment() -> jinja2.Environment:
     environment.filters.update(double=double, identifier=identifier, quoted=quoted, rule=rule)
     helpers = (
         balanced_sum,
-        ends,
+        inside,
         horner,
         numbers,
         rule,

@@ -166,7 +166,10 @@ def test_inputs_are_not_changed():
     [
         (lambda: sht.density(1, 1.5, 1), "No Kritsky-Menkel .* from 1.12 to 12"),
         (lambda: sht.density(1, 0.5, 13), "do not cover cv=0.5 with cs_cv=13"),
-        (lambda: sht.density(1, [1] * 9000 + [4], 2), "position 9000: cv=4 .* 0.05 to 3"),
+        (
+            lambda: sht.density(1, [1] * 150_000 + [4] * 150_000, 2),
+            "position 150000: cv=4 .* 0.05 to 3",
+        ),
         (lambda: sht.ordinate(100, 1, 2), "p_percent=100 .* 0.001 to 99.9"),
         (lambda: sht.parameters(0, 2), "cv=0 "),
         (lambda: sht.probability_between(2, 1, 1, 2), "Swap"),
@@ -192,3 +195,24 @@ def test_the_papers_interpolations_on_the_exponential_distribution():
     mean_of_neighbours = (math.exp(-1.5) + math.exp(-1.6)) / 2
     assert sht.density(1.55, 1, 2, interp="linear") == pytest.approx(mean_of_neighbours)
     assert sht.density([1.55], 1, 2, interp="cubic") == pytest.approx(math.exp(-1.55), abs=1e-6)
+
+
+def test_against_the_table_that_offices_use(shared):
+    """The figures of docs/methods.md."""
+    table = pl.read_csv(shared / "reference/km_ordinates_norm.csv", infer_schema_length=None)
+    ours = sht.ordinate(table["p_percent"], table["cv"], table["cs_cv"], out_of_range="nan")
+    allowed = np.maximum(table["last_digit"].to_numpy() * 1.000001, ours / 100)
+    agrees = np.abs(table["kp"].to_numpy() - ours) <= allowed
+    cv, cs_cv, p_percent = (table[name].to_numpy() for name in ("cv", "cs_cv", "p_percent"))
+    usual = (cs_cv >= 1) & (cs_cv <= 4) & (cv <= 1) & (p_percent >= 1) & (p_percent <= 99)
+    assert (len(ours), np.isnan(ours).sum(), usual.sum(), agrees[usual].sum()) == (
+        6091,
+        138,
+        1190,
+        1174,
+    )
+    variable = (cv > 1) & (cs_cv <= 2) & ~np.isnan(ours)
+    assert agrees[variable].mean() == pytest.approx(0.55, abs=0.01)
+    # Cs/Cv = 2 is the plain gamma distribution, so SciPy can say which table is right.
+    gamma = stats.gamma.isf(p_percent / 100, cv**-2, scale=cv**2)
+    assert worst(ours[cs_cv == 2], gamma[cs_cv == 2], 0.01) < 1e-6

@@ -5,7 +5,6 @@
 
 CREATE MACRO _km_minimum_ratio(cv) AS 2 - (2 + 2 * cv * cv) / (cv * (sqrt(1 + cv * cv) + 2 * cv));
 
--- Arguments are held inside the grids, so that no row fails before its rules are applied.
 CREATE MACRO _held(x, low, high) AS least(greatest(x::DOUBLE, low), high);
 
 CREATE MACRO _asinh(x) AS sign(x) * ln(abs(x) + sqrt(1 + x * x));
@@ -16,16 +15,18 @@ CREATE MACRO _km_half_deviance(q, w, qw) AS CASE
     ELSE (exp(qw) - 1 - qw) / (q * q)
 END;
 
-{% macro parameters(argument) %}
+{#- A row out of range joins no cell, so its subquery gives NULL. A WHERE here would mislead the
+    planner into building the join on the user's rows. #}
+{% macro parameters(argument, condition) %}
     {% call interpolated(grids.PARAMETERS) %}
         SELECT _argument,
-            ln(_cv) AS _x,
-            ln(greatest(_cs_cv - _km_minimum_ratio(_cv), {{ grids.LEAST_MARGIN | double }})
-                / ({{ flow.RATIO_CEILING | double }} - _cs_cv)) AS _y
+            ln(greatest(_cv, 0.01)) AS _x,
+            CASE WHEN {{ condition }} AND {{ inside(grids.CV, "_cv") }} AND {{ inside(grids.CS_CV, "_cs_cv") }}
+                AND _above_edge >= {{ grids.LEAST_MARGIN | double }}
+            THEN ln(_above_edge / ({{ flow.RATIO_CEILING | double }} - _cs_cv)) END AS _y
         FROM (
-            SELECT {{ argument }} AS _argument,
-                _held(cv, {{ ends(grids.CV) }}) AS _cv,
-                _held(cs_cv, {{ ends(grids.CS_CV) }}) AS _cs_cv
+            SELECT *, _cs_cv - _km_minimum_ratio(_cv) AS _above_edge
+            FROM (SELECT {{ argument }}::DOUBLE AS _argument, cv::DOUBLE AS _cv, cs_cv::DOUBLE AS _cs_cv)
         )
     {% endcall %}
 {% endmacro %}
@@ -34,7 +35,7 @@ END;
     SELECT *, least(_q * _w, 600) AS _qw
     FROM (
         SELECT *, (_log_kp - _mu) / _sigma AS _w
-        FROM (SELECT *, ln(_held(_argument, 5e-324, 1e308)) AS _log_kp FROM {{ parameters("kp::DOUBLE") }})
+        FROM (SELECT *, ln(_held(_argument, 5e-324, 1e308)) AS _log_kp FROM {{ parameters("kp", "NOT isnan(_argument)") }})
     )
 ){% endset %}
 
@@ -54,7 +55,7 @@ CREATE MACRO _km_ordinate(p_percent, cv, cs_cv) AS (
     SELECT exp(_mu + _sigma * _w)
     FROM {% call interpolated(grids.DEVIATES) %}
         SELECT _mu, _sigma, _asinh(_q) AS _x, ln(_argument / (100 - _argument)) AS _y
-        FROM {{ parameters("_held(p_percent, %s)" % ends(grids.P_PERCENT)) }}
+        FROM {{ parameters("p_percent", inside(grids.P_PERCENT, "_argument")) }}
     {% endcall %}
 );
 
@@ -81,7 +82,7 @@ CREATE MACRO _km_exceedance(kp, cv, cs_cv) AS (
 {% endset %}
 {% set river = [
     rule(grids.CV),
-    (rule(grids.CS_CV)[0] ~ " OR _a.cs_cv < _km_minimum_ratio(_a.cv) + " ~ grids.LEAST_MARGIN | double, uncovered),
+    (rule(grids.CS_CV)[0] ~ " OR _a.cs_cv - _km_minimum_ratio(_a.cv) < " ~ grids.LEAST_MARGIN | double, uncovered),
 ] %}
 
 {% for name, first, rules in (
@@ -90,8 +91,8 @@ CREATE MACRO _km_exceedance(kp, cv, cs_cv) AS (
     ("exceedance", "kp", river),
 ) %}
 {% set signature = first ~ ", cv, cs_cv" %}
-{% call lookup(name, signature, [first, "cv", "cs_cv"], rules, fetched={"answer": "_km_%s(%s)" % (name, signature)}) %}
-    _a.answer
+{% call lookup(name, signature, [first, "cv", "cs_cv"], rules, quick="_km_%s(%s)" % (name, signature)) %}
+    NULL
 {% endcall %}
 {% endfor %}
 
