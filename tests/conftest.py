@@ -125,7 +125,7 @@ def tab(browser):
     """A browser page. A script error or a request to the network fails the test."""
     context = browser.new_context(offline=True, viewport={"width": 1280, "height": 900})
     page, faults = context.new_page(), []
-    page.on("pageerror", faults.append)
+    page.on("pageerror", lambda error: faults.append(error))
     page.on("request", lambda sent: sent.url.startswith("http") and faults.append(sent.url))
     yield page
     context.close()

@@ -12,7 +12,8 @@ from smallhydro_tables.lookups.units import ranked
 from smallhydro_tables.numeric import SLACK
 from smallhydro_tables.query import templates
 from smallhydro_tables.reading.catalog import units_with
-from smallhydro_tables.reading.columns import NamedTable, Wanted, read_table
+from smallhydro_tables.reading.columns import NamedTable, read_table
+from smallhydro_tables.reading.headers import Wanted
 from smallhydro_tables.reading.sheets import naming
 from smallhydro_tables.release.store import new_database
 

@@ -38,7 +38,6 @@ DEVIATES = PatchGrid(
 EXCEEDANCES = PatchGrid(
     "km_exceedance_patches", ("logit",), _SHAPE, Axis(-5.0, 5.0, 64), degree=5, seamless=True
 )
-GRIDS = (PARAMETERS, DEVIATES, EXCEEDANCES)
 
 
 def lowest_ratio(cv: Floats) -> Floats:

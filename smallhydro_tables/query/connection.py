@@ -64,7 +64,7 @@ def sql(query: str, params: Sequence[Any] | Mapping[str, Any] | None = None) -> 
         try:
             result = database.sql(query, params=params)
             return pl.DataFrame() if result is None else result.pl()
-        except (duckdb.Error, OSError) as error:
+        except (duckdb.Error, pl.exceptions.PolarsError, OSError) as error:
             message = str(error).removeprefix("Invalid Input Error: ")
             is_range = any(mark in message for mark in RANGE_MARKS)
             raise (OutOfRangeError if is_range else InputError)(message) from error

@@ -10,7 +10,8 @@ import polars as pl
 
 from smallhydro_tables.errors import InputError, SmallHydroWarning
 from smallhydro_tables.lookups.tables import table
-from smallhydro_tables.reading.columns import NamedTable, Wanted, read_table
+from smallhydro_tables.reading.columns import NamedTable, read_table
+from smallhydro_tables.reading.headers import Wanted
 from smallhydro_tables.reading.sheets import naming
 
 MAX_UNITS = 5000

@@ -1,8 +1,6 @@
 """Tables with named columns, such as sections and units, from a file or a frame."""
 
 import io
-import re
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,20 +11,17 @@ from smallhydro_tables.cells import FORMULA_START
 from smallhydro_tables.errors import InputError
 from smallhydro_tables.numeric import require_choice
 from smallhydro_tables.reading import numbers
+from smallhydro_tables.reading.headers import (
+    TEXT_ROLES,
+    Wanted,
+    claims,
+    column_of_each_role,
+    size_of_unit,
+)
 from smallhydro_tables.reading.sheets import WORKBOOK, Sheet, read_bytes, sheets_of
-from smallhydro_tables.reading.vocabulary import WORDS, normal, unit_size, whole
+from smallhydro_tables.reading.vocabulary import WORDS, normal, unit_size
 
-TEXT_ROLES = ("name", "turbine", "voltage_v")
 HEADER_ROWS = 200
-
-
-@dataclass(frozen=True)
-class Wanted:
-    """The columns to look for, under our names, and which of them are enough."""
-
-    roles: Sequence[str]
-    is_enough: Callable[[set[str]], bool]
-    expected: str
 
 
 @dataclass(frozen=True)
@@ -75,7 +70,7 @@ def _from_frame(source: Any, wanted: Wanted, decimal: str | None) -> NamedTable:
         frame = source.collect() if isinstance(source, pl.LazyFrame) else pl.DataFrame(source)
     except (TypeError, ValueError, pl.exceptions.PolarsError) as error:
         raise InputError(f"Expected a path or a data frame ({error!s:.80}).") from None
-    if not wanted.is_enough(set(_matches(frame.columns, wanted))):
+    if not wanted.is_enough(set(claims(frame.columns, wanted))):
         raise InputError(f"The table needs {wanted.expected}. It has: {', '.join(frame.columns)}.")
     lines = pl.int_range(1, frame.height + 1, eager=True)
     return _named(
@@ -85,7 +80,7 @@ def _from_frame(source: Any, wanted: Wanted, decimal: str | None) -> NamedTable:
 
 def _header_row(sheet: Sheet, wanted: Wanted) -> int | None:
     for index, row in enumerate(sheet.cells.head(HEADER_ROWS).iter_rows()):
-        matches = _matches(row, wanted)
+        matches = claims(row, wanted)
         if wanted.is_enough(set(matches)) and len({found[0] for found in matches.values()}) > 1:
             return index
     return None
@@ -154,61 +149,6 @@ def _is_a_note(first_cell: str) -> bool:
     )
 
 
-def _matches(headers: Sequence[str], wanted: Wanted) -> dict[str, list[int]]:
-    """The columns that claim each role best: by our name, as a whole, or among other words."""
-    matches = {}
-    labels = [_label_and_unit(header)[0] for header in headers]
-    ours = {normal(header) for header in headers} & set(wanted.roles)
-    for role in wanted.roles:
-        pattern = WORDS["columns"][role]
-        free = [
-            i for i, header in enumerate(headers) if len(header) < 80 and normal(header) not in ours
-        ]
-        longer = "|".join(word for word in pattern.split("|") if len(word) > 1)
-        for found in (
-            [i for i, header in enumerate(headers) if normal(header) == role],
-            [i for i in free if re.fullmatch(pattern, labels[i])],
-            [
-                i
-                for i in free
-                if whole(longer).search(labels[i]) and not _is_another_quantity(labels[i])
-            ],
-        ):
-            if found:
-                matches[role] = found
-                break
-    # In Asanov's tables H is the head and h the depth.
-    letters = {headers[i].strip()[0]: i for i, label in enumerate(labels) if label in ("h", "н")}
-    for role, symbols in (("head_m", "HНh"), ("depth_m", "hH")):
-        symbol = next((symbol for symbol in symbols if symbol in letters), None)
-        if role in wanted.roles and role not in matches and symbol:
-            matches[role] = [letters.pop(symbol)]
-    # "Flow velocity" and "unit power" are not a flow and a name.
-    for vague in ("flow_m3s", "name", "turbine"):
-        taken = {i for role, found in matches.items() if role != vague for i in found}
-        if not (left := [i for i in matches.get(vague, []) if i not in taken]):
-            matches.pop(vague, None)
-        else:
-            matches[vague] = left
-    return matches
-
-
-def _is_another_quantity(label: str) -> bool:
-    return bool(
-        re.search(r"loss|error|потер|втрат|printed|limit|best|input_|sanit|эколог|еколог", label)
-    )
-
-
-def _label_and_unit(header: str) -> tuple[str, str]:
-    text = normal(header).lstrip("# ")
-    if found := re.fullmatch(r"(.+?)\s*(?:[(\[](.+)[)\]]|,\s*(.+))", text):
-        return found[1], found[2] or found[3]
-    for found in re.finditer(r"[ _]", text):
-        if any(unit_size(suffix, text[found.end() :]) for suffix in WORDS["units"]):
-            return text[: found.start()], text[found.end() :]
-    return text, ""
-
-
 def _named(
     frame: pl.DataFrame,
     headers: list[str],
@@ -219,12 +159,7 @@ def _named(
     decimal: str | None,
     notes: list[str],
 ) -> NamedTable:
-    index_of = {}
-    for role, found in _matches(headers, wanted).items():
-        if len(found) > 1 and role not in TEXT_ROLES:
-            rivals = " and ".join(repr(headers[index]) for index in found)
-            raise InputError(f"{rivals} could each be {role}. Rename the right one to {role}.")
-        index_of[role] = found[0]
+    index_of = column_of_each_role(headers, wanted)
     role_of = {index: role for role, index in index_of.items()}
     frame = frame.clone()
     frame.columns = _distinct([role_of.get(i, header) for i, header in enumerate(headers)], role_of)
@@ -245,7 +180,7 @@ def _named(
             faults.append(pl.when(unread).then(pl.lit(f"{role} is not a number: " + text)))
     converted = [
         values.get(role, frame[role]).cast(pl.Float64).fill_nan(None).alias(role)
-        * _size(role, headers[index_of[role]], notes)
+        * size_of_unit(role, headers[index_of[role]], notes)
         for role in numeric
     ]
     # Our own CSV files put an apostrophe before text that would start a formula.
@@ -275,24 +210,9 @@ def _without_unit(cells: pl.Series, role: str, header: str) -> pl.Series:
     if not spellings or not cells.head(1000).str.contains(r"\d\s?\pL").any():
         return cells
     own = "|".join(
-        pattern for pattern, size in spellings.items() if size == _size(role, header, [])
+        pattern for pattern, size in spellings.items() if size == size_of_unit(role, header, [])
     )
     return cells.str.normalize("NFKC").str.replace(rf"(?i)^([\d.,\s]*\d)\s?({own})$", "$1")
-
-
-def _size(role: str, header: str, notes: list[str]) -> float:
-    suffix, unit = role.rpartition("_")[2], _label_and_unit(header)[1]
-    if suffix not in WORDS["units"] or not unit:
-        return 1
-    # In "Head, H (m)" or "Head (gross), m" the unit is the last part.
-    size = unit_size(suffix, unit) or unit_size(suffix, re.split(r"[,(\[]", unit)[-1])
-    if size is None and len(unit) > 1 and not re.fullmatch(r"[^\W\d]{5,}", unit):
-        raise InputError(
-            f"The unit of {header!r} is not known. Convert it and name the column {role}."
-        )
-    if size not in (None, 1):
-        notes.append(f"Converted {header!r} to {role}.")
-    return size or 1
 
 
 def _distinct(names: list[str], fixed: dict[int, str]) -> list[str]:

@@ -1,5 +1,6 @@
 """Finding the dates of a gauge file that has one value in each row."""
 
+import itertools
 import re
 from dataclasses import dataclass
 
@@ -113,7 +114,11 @@ def _years(columns: Columns, rows: list[int]) -> Key | None:
             continue
         years = {row: year for row, cell in enumerate(cells) if (year := dates.year_of(cell))}
         above = [column[min(years) - 1] if min(years) else "" for column in columns]
-        if says("flow", above[index]):
+        # Flows can look like years. Years are titled, or come first, or follow one another.
+        steps = {abs(after - before) for before, after in itertools.pairwise(years.values())}
+        if says("flow", above[index]) or (
+            index and not says("year", above[index]) and min(steps, default=0) > 1
+        ):
             continue
         repeats = len(set(years.values())) <= len(years) / 2
         month = _part(columns, above, years, "month", index + 1 if repeats else None, 12)

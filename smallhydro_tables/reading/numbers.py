@@ -100,8 +100,9 @@ def _groups_thousands(mark: str, cells: pl.Series, delimiter: str, notes: list[s
             f"{example} may be {example.replace(mark, '')} or {example.replace(mark, '.')}. "
             "Say which mark is the decimal one, with --decimal . or --decimal ,"
         )
-    if answer:
-        notes.append(f"Read {example} as {example.replace(mark, '')}; --decimal changes that.")
+    if answer or (mark != usual_decimal and not as_decimal):
+        meant = example.replace(mark, "") if answer else f"{float(example.replace(mark, '.')):g}"
+        notes.append(f"Read {example} as {meant}; --decimal changes that.")
     return answer
 
 

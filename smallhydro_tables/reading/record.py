@@ -63,10 +63,10 @@ def step_of(dates: pl.Series) -> str:
     third = ((dates.dt.day() - 1) // 10).clip(0, 2).cast(pl.Int64)
     months = dates.dt.year().cast(pl.Int64) * 12 + dates.dt.month()
     for step, lengths, periods in (
-        ("day", (1,), dates),
+        ("day", range(1, 7), dates),
         ("10-day", range(8, 12), months * 3 + third),
         ("month", range(28, 32), months),
-        ("year", (365, 366), dates.dt.year()),
+        ("year", range(32, 100_000), dates.dt.year()),
     ):
         if usual in lengths and periods.n_unique() == len(dates):
             return step

@@ -26,7 +26,7 @@ _ATOM = re.compile(
     r"""[-+−]?(\d{1,3}([ \u00a0\u202f']\d{3})+([.,]\d+)?|\d{1,3}(,\d{3})+(\.\d+)?
         |\d{1,3}(\.\d{3})+(,\d+)?|\d*[.,]?\d+([eE][-+]?\d+)?)
     |(\d{1,4}[-./]\w{1,9}[-./]\d{1,4}|\d\d?[ ][^\W\d]{3,9}[ ]\d{4})
-        ([T ]\d\d?:[\d:.+Z-]+)?|\d{4}[-/]\d\d|\d\d?:[\d:]+""",
+        ([T ]\d\d?:[\d:.+Z-]+)?|\d{4}[-/]\d\d|[^\W\d]{3,9}[- ]\d{4}|\d\d?:[\d:]+""",
     re.VERBOSE,
 )
 
@@ -77,7 +77,7 @@ def delimiter_of(text: str) -> str:
     ]
     lines = ([line for line in sample if not line.startswith("#")] or sample)[:300]
     score = {each: _score(lines, each) for each in ("\t", ";", "|", ",", SPACES, NO_DELIMITER)}
-    if _start_with_a_count(lines) or _names_a_key(text):
+    if _start_with_a_count(lines) or _header_has_a_comma(text):
         score[NO_DELIMITER] = 0
     best = max(score.values())
     for strong in "\t;|":
@@ -105,10 +105,14 @@ def _is_mostly_numbers(row: list[str]) -> bool:
     return 2 * sum(bool(_ATOM.fullmatch(cell)) for cell in row) >= len(row)
 
 
-def _names_a_key(text: str) -> bool:
-    """Whether a header such as "date,Q" shows that commas part columns."""
+def _header_has_a_comma(text: str) -> bool:
+    """Whether a header such as "date,Q" shows that commas part columns. "Q, l/s" does not."""
+    top = text[:5000]
     key = "|".join([WORDS["headers"]["date"], WORDS["headers"]["year"], WORDS["columns"]["head_m"]])
-    return bool(re.search(rf'(?im)(^|,)"?({key})(_m| \(.\))?"?,|,"?({key})(_m)?"?$', text[:5000]))
+    if re.search(rf'(?im)(^|,)"?({key})(_m| \(.\))?"?,|,"?({key})(_m)?"?$', top):
+        return True
+    above_data = re.search(r"(?m)^[^\d\n,][^\n,]*,([^\s,][^\n,]*)\n+\d", top)
+    return bool(above_data and not _is_unit(above_data[1]))
 
 
 def _start_with_a_count(lines: list[str]) -> bool:
@@ -149,9 +153,9 @@ def _split_line(line: str, delimiter: str) -> list[str]:
 
 
 def _split_at_spaces(line: str) -> list[str]:
-    """Words, except that a unit stays with its header."""
+    """Words, except that a unit stays with its header, and "3 May 2001" stays whole."""
     cells: list[str] = []
-    for word in re.findall(r'"[^"]*"|[^ \t]+', line):
+    for word in re.findall(r'"[^"]*"|^\d\d? [^\W\d]{3,9} \d{4}\b|[^ \t]+', line):
         follows_a_word = bool(cells) and not re.match(r"[-\d]", cells[-1]) and not word[0].isdigit()
         if follows_a_word and (word[0] in "([" or cells[-1].endswith(",") or _is_unit(word)):
             cells[-1] += f" {word}"

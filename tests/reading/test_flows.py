@@ -271,3 +271,18 @@ def test_an_oversized_file_is_refused_unread(tmp_path):
     for reader in (sht.read_flows, sht.screen):
         with pytest.raises(sht.InputError, match="larger than the limit"):
             reader(tmp_path / "huge.csv")
+
+
+@pytest.mark.parametrize(
+    ("content", "step"),
+    [
+        ("n,flow\n1,1800\n2,1950\n3,2100\n", "undated"),
+        ("1;1800\n2;1950\n3;2100\n", "undated"),
+        ("Jan 2020,1800\nFeb 2020,1950\nMar 2020,2100\n", "month"),
+        ("1 Jan 2020 1800\n3 Jan 2020 1950\n5 Jan 2020 2100\n", "day"),
+        ("date,flow\n1953-00-00,1800\n1954-03-02,1950\n1955-11-05,2100\n", "year"),
+    ],
+)
+def test_flows_that_look_like_years_or_decimals(read, content, step):
+    record = read(content)
+    assert (flows(record), record.step) == ([1800, 1950, 2100], step)
