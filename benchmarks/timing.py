@@ -22,7 +22,8 @@ class Row:
         errors = ["" if e is None else f"{e:.0e}" for e in (self.our_error, self.their_error)]
         verdict = "met" if ratio >= self.at_least else "missed"
         sizes = [f"{value:.3g} {self.unit}" for value in (self.ours, self.theirs)]
-        cells = [self.work, self.peer, *sizes, f"{ratio:,.2f}", f"{self.at_least:,.2f}, {verdict}"]
+        target = f"{self.at_least:,.2f}, {verdict}" if self.at_least else "finishes"
+        cells = [self.work, self.peer, *sizes, f"{ratio:,.2f}", target]
         return f"| {' | '.join(cells + errors)} |"
 
 

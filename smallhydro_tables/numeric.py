@@ -21,7 +21,7 @@ OutOfRange: TypeAlias = Literal["raise", "nan"]
 
 # Points per task: enough for NumPy to work outside the interpreter's lock, few enough to keep a
 # formula's temporaries small.
-CHUNK = 32_768
+CHUNK = 49_152
 THREADS = min(os.cpu_count() or 1, 4)
 # Lets a bound such as 0.1 + 0.2 count as 0.3.
 ROUNDING = 1e-12

@@ -94,6 +94,7 @@ def _horner(highest_first: Iterator[Floats], variable: Floats) -> Floats:
     for coefficient in highest_first:
         total *= variable
         total += coefficient
+        del coefficient  # The next one can then take its place in memory.
     return total
 
 
