@@ -12,7 +12,7 @@ from smallhydro_tables.release.store import current
 LOCALES = resources.files("smallhydro_tables.office") / "locales"
 LANGUAGES = tuple(sorted(path.name.removesuffix(".toml") for path in LOCALES.iterdir()))
 # Columns whose values are standard names, not free text.
-NAMED = ("turbine", "method", "country")
+NAMED = ("turbine", "method", "country", "name_en")
 
 
 def locale(code: str) -> dict[str, Any]:

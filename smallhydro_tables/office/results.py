@@ -49,12 +49,14 @@ def _write_xlsx(frame: pl.DataFrame, path: Path) -> None:
     with path.open("wb") as stream, xlsxwriter.Workbook(stream, options) as workbook:
         sheet = workbook.add_worksheet()
         sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
+        two_decimals = workbook.add_format({"num_format": "0.00"})
         sheet.freeze_panes(1, 1)
         for index, column in enumerate(frame.head(1000)):
+            style = two_decimals if column.name.endswith("_kw") else None
             longest = max(
                 map(len, [column.name, *(cell for cell in column if isinstance(cell, str))])
             )
-            sheet.set_column(index, index, min(max(longest + 2, 10), 60))
+            sheet.set_column(index, index, min(max(longest + 2, 10), 60), style)
         sheet.write_row(0, 0, frame.columns, workbook.add_format({"bold": True}))
         for index, row in enumerate(frame.iter_rows(), start=1):
             sheet.write_row(index, 0, row)
