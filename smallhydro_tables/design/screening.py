@@ -1,8 +1,6 @@
 """Screening many river sections at once."""
 
 import warnings
-from contextlib import nullcontext
-from pathlib import Path
 from typing import Any
 
 import polars as pl
@@ -36,7 +34,7 @@ def screen(path_or_frame: Any, *, catalog: Any = None, decimal: str | None = Non
     (8, 'Inversiya 7.5 PR')
     """
     units = ranked(units_with(catalog, decimal))
-    with naming(path_or_frame) if isinstance(path_or_frame, str | Path) else nullcontext():
+    with naming(path_or_frame):
         sections = read_table(path_or_frame, WANTED, decimal)
     for note in sections.notes:
         warnings.warn(note, SmallHydroWarning, stacklevel=2)

@@ -2,8 +2,6 @@
 
 import re
 import warnings
-from contextlib import nullcontext
-from pathlib import Path
 from typing import Any
 
 import polars as pl
@@ -32,7 +30,7 @@ def units_with(catalog: Any = None, decimal: str | None = None) -> pl.DataFrame:
     published = table("units")
     if catalog is None:
         return published
-    with naming(catalog) if isinstance(catalog, str | Path) else nullcontext():
+    with naming(catalog):
         read = read_table(catalog, WANTED, decimal)
         own = _validated(read, published.schema)
     for note in read.notes:

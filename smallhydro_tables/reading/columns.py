@@ -19,7 +19,7 @@ from smallhydro_tables.reading.headers import (
     size_of_unit,
 )
 from smallhydro_tables.reading.sheets import WORKBOOK, Sheet, read_bytes, sheets_of
-from smallhydro_tables.reading.vocabulary import WORDS, normal, unit_size
+from smallhydro_tables.reading.vocabulary import WORDS, is_unit, normal
 
 HEADER_ROWS = 200
 
@@ -91,7 +91,7 @@ def _from_sheet(
 ) -> NamedTable:
     headers, start = list(sheet.cells.row(row)), row + 1
     below = sheet.cells.row(start) if start < sheet.cells.height else ()
-    units = [cell for cell in below if any(unit_size(suffix, cell) for suffix in WORDS["units"])]
+    units = [cell for cell in below if is_unit(cell)]
     if units and not any(cell[:1].isdigit() for cell in below):
         headers, start = (
             [f"{a}, {b}" if b in units else a for a, b in zip(headers, below, strict=True)],

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from smallhydro_tables.errors import InputError
-from smallhydro_tables.reading.vocabulary import WORDS, normal, unit_size, whole
+from smallhydro_tables.reading.vocabulary import WORDS, is_unit, normal, unit_size, whole
 
 TEXT_ROLES = ("name", "turbine", "voltage_v")
 
@@ -36,15 +36,13 @@ def claims(headers: Sequence[str], wanted: Wanted) -> dict[str, list[int]]:
     """The columns that claim each role best: by our name, as a whole, or among other words."""
     matches = {}
     labels = [_label_and_unit(header)[0] for header in headers]
-    ours = {normal(header) for header in headers} & set(wanted.roles)
+    names = [normal(header) for header in headers]
+    free = [i for i, name in enumerate(names) if len(headers[i]) < 80 and name not in wanted.roles]
     for role in wanted.roles:
         pattern = WORDS["columns"][role]
-        free = [
-            i for i, header in enumerate(headers) if len(header) < 80 and normal(header) not in ours
-        ]
         longer = "|".join(word for word in pattern.split("|") if len(word) > 1)
         for found in (
-            [i for i, header in enumerate(headers) if normal(header) == role],
+            [i for i, name in enumerate(names) if name == role],
             [i for i in free if re.fullmatch(pattern, labels[i])],
             [
                 i
@@ -82,7 +80,7 @@ def _label_and_unit(header: str) -> tuple[str, str]:
     if found := re.fullmatch(r"(.+?)\s*(?:[(\[](.+)[)\]]|,\s*(.+))", text):
         return found[1], found[2] or found[3]
     for found in re.finditer(r"[ _]", text):
-        if any(unit_size(suffix, text[found.end() :]) for suffix in WORDS["units"]):
+        if is_unit(text[found.end() :]):
             return text[: found.start()], text[found.end() :]
     return text, ""
 

@@ -61,17 +61,10 @@ def _dates(
         )
         if titled:
             cells = _completed(cells, dates.year_of(sheet_name))
-        sample = [cells[row] for row in rows]
+        dated = [cells[row] for row in rows if dates.looks_like_a_date(cells[row])]
         # Without a title, 12.1995 is more likely a flow than a month.
-        count = len(
-            {
-                cell
-                for cell in sample
-                if dates.looks_like_a_date(cell) and (titled or cell.count(".") != 1 or ":" in cell)
-            }
-        )
-        dated = sum(map(dates.looks_like_a_date, sample))
-        if count > best[0] and (dated >= len(rows) / 3 or dated > 50):
+        count = len({cell for cell in dated if titled or cell.count(".") != 1 or ":" in cell})
+        if count > best[0] and (len(dated) >= len(rows) / 3 or len(dated) > 50):
             best = count, index, cells
     if not best[0]:
         return None

@@ -136,16 +136,12 @@ def _require_no_split_numbers(
     if sheet.delimiter in (",", SPACES) and last_titled is not None:
         for index in range(last_titled + 1, sheet.cells.width):
             surplus = sheet.cells[rows, index] != ""
-            if (
-                surplus.any()
-                and (index in numeric or (index - 1 == last_titled not in numeric))
-                and index != numeric[0]
-            ):
+            after_text = index == last_titled + 1 and last_titled not in numeric
+            if surplus.any() and (index in numeric or after_text) and index != numeric[0]:
                 raise InputError(
                     f"At {sheet.place(rows[surplus.arg_max() or 0])} there are more cells than "
-                    "in the "
-                    "header; a number may be split at its comma or space. Save the file with "
-                    "semicolons."
+                    "in the header; a number may be split at its comma or space. Save the file "
+                    "with semicolons."
                 )
 
 
@@ -154,9 +150,9 @@ def _flow_column(
 ) -> int:
     choices = ", ".join(_label(headers, index) for index in numeric)
     if wanted is not None:
+        by_number = [i for i in numeric if str(i + 1) == str(wanted)]
         for matches in (str.__eq__, str.__contains__):
             named = [i for i in numeric if matches(normal(headers[i]), normal(str(wanted)))]
-            by_number = [i for i in numeric if str(i + 1) == str(wanted)]
             if len(named or by_number) == 1:
                 return (named or by_number)[0]
         raise InputError(f"No single column of numbers is {wanted!r}. There are: {choices}.")

@@ -1,6 +1,7 @@
 """Any text file or workbook as sheets of text cells, recognised by its content."""
 
 import io
+import os
 import stat
 import zipfile
 from collections.abc import Iterator
@@ -41,12 +42,14 @@ class Sheet:
 
 
 @contextmanager
-def naming(path: str | Path) -> Iterator[None]:
-    """Put the file's name before any complaint about its content."""
+def naming(source: object) -> Iterator[None]:
+    """Put a file's name before any complaint about its content. A frame has none."""
     try:
         yield
     except InputError as error:
-        raise type(error)(f"{path}: {error}") from None
+        if isinstance(source, str | os.PathLike):
+            raise type(error)(f"{source}: {error}") from None
+        raise
 
 
 def read_bytes(path: str | Path, max_bytes: int = MAX_BYTES) -> bytes:
@@ -86,9 +89,7 @@ def _workbook(data: bytes) -> list[Sheet]:
             name: book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_polars()
             for name in book.sheet_names
         }
-    except InputError:
-        raise
-    except (KeyboardInterrupt, SystemExit):
+    except (InputError, KeyboardInterrupt, SystemExit):
         raise
     # A damaged workbook can make the Rust reader panic, which is no Exception.
     except BaseException as error:

@@ -10,7 +10,8 @@ from contextlib import suppress
 import charset_normalizer
 
 from smallhydro_tables.errors import InputError
-from smallhydro_tables.reading.vocabulary import WORDS, familiar_words, unit_size
+from smallhydro_tables.reading.dates import YEARS
+from smallhydro_tables.reading.vocabulary import WORDS, familiar_words, is_unit
 
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -112,7 +113,7 @@ def _header_has_a_comma(text: str) -> bool:
     if re.search(rf'(?im)(^|,)"?({key})(_m| \(.\))?"?,|,"?({key})(_m)?"?$', top):
         return True
     above_data = re.search(r"(?m)^[^\d\n,][^\n,]*,([^\s,][^\n,]*)\n+\d", top)
-    return bool(above_data and not _is_unit(above_data[1]))
+    return bool(above_data and not is_unit(above_data[1]))
 
 
 def _start_with_a_count(lines: list[str]) -> bool:
@@ -121,7 +122,7 @@ def _start_with_a_count(lines: list[str]) -> bool:
         int(found[1]) for line in lines if (found := re.fullmatch(r"(\d{1,4})[, ]\d+\s*", line))
     ]
     steps = {abs(after - before) for before, after in itertools.pairwise(starts)}
-    years = all(1700 <= start <= 2200 for start in starts) and 1 in steps
+    years = all(start in YEARS for start in starts) and 1 in steps
     return years or (len(starts) > 3 and steps == {1} and starts[0] <= 1)
 
 
@@ -157,12 +158,8 @@ def _split_at_spaces(line: str) -> list[str]:
     cells: list[str] = []
     for word in re.findall(r'"[^"]*"|^\d\d? [^\W\d]{3,9} \d{4}\b|[^ \t]+', line):
         follows_a_word = bool(cells) and not re.match(r"[-\d]", cells[-1]) and not word[0].isdigit()
-        if follows_a_word and (word[0] in "([" or cells[-1].endswith(",") or _is_unit(word)):
+        if follows_a_word and (word[0] in "([" or cells[-1].endswith(",") or is_unit(word)):
             cells[-1] += f" {word}"
         else:
             cells.append(word.strip('"'))
     return cells
-
-
-def _is_unit(word: str) -> bool:
-    return any(unit_size(suffix, word) for suffix in WORDS["units"])

@@ -39,6 +39,11 @@ def unit_size(suffix: str, text: str) -> float | None:
     return next((size for pattern, size in spellings if re.fullmatch(pattern, bare)), None)
 
 
+def is_unit(text: str) -> bool:
+    """Whether the text is nothing but a unit, of any kind."""
+    return any(unit_size(suffix, text) for suffix in WORDS["units"])
+
+
 @functools.lru_cache(maxsize=1024)
 def month_number(text: str) -> int | None:
     """From a name, its abbreviation or a Roman numeral."""
