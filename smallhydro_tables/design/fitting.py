@@ -14,7 +14,7 @@ from smallhydro_tables.errors import InputError, OutOfRangeError
 from smallhydro_tables.lookups import flow, flow_grids
 from smallhydro_tables.lookups.names import standard_name
 from smallhydro_tables.lookups.tables import table
-from smallhydro_tables.numeric import Floats, Numbers, as_floats, evaluate, plain, require_choice
+from smallhydro_tables.numeric import Floats, Numbers, as_floats, checked, plain, require_choice
 from smallhydro_tables.reading.flows import read_flows
 from smallhydro_tables.reading.record import FlowRecord
 
@@ -63,9 +63,7 @@ class FlowFit:
     def flow_m3s(self, p_percent: Numbers) -> Floats:
         """The flow exceeded with this probability. With zeros, P is scaled by the norm's rule."""
         self.require_curve()
-        percent = evaluate(
-            lambda p_percent: p_percent, [flow_grids.P_PERCENT], "raise", p_percent=p_percent
-        )
+        percent = checked([flow_grids.P_PERCENT], "raise", p_percent=p_percent)["p_percent"]
         scaled = np.asarray(percent / self.flowing_share)
         # The last 0.1 % before the river runs dry lies beyond the tables, and counts as dry.
         dry = flow_grids.P_PERCENT.broken({"p_percent": scaled})

@@ -7,10 +7,9 @@ import polars as pl
 
 from smallhydro_tables.errors import SmallHydroWarning
 from smallhydro_tables.lookups.names import standard_name
-from smallhydro_tables.lookups.pipes import RANGES, penstock
+from smallhydro_tables.lookups.pipes import RANGES, is_papers_pipe, penstock
 from smallhydro_tables.lookups.tables import table
 from smallhydro_tables.numeric import SLACK, positive
-from smallhydro_tables.release.store import constant
 
 # An assumption: the share of the head that a designer would give up.
 MAX_LOSS_PERCENT = 10
@@ -45,9 +44,7 @@ def select_pipes(
 
     frame = assessed(pipes, "colebrook")
     if standard_name("friction method", method) == "paper":
-        is_papers = (pl.col("outer_mm") == constant("paper_outer_mm")) & (
-            pl.col("sdr") == constant("paper_sdr")
-        )
+        is_papers = is_papers_pipe(pl.col("outer_mm"), pl.col("sdr"))
         frame = frame.filter(~is_papers).vstack(assessed(pipes.filter(is_papers), method))
 
     chosen = frame.filter(pl.col("ok"), pl.col("loss_percent") <= limit_percent)

@@ -225,7 +225,9 @@ def _basin(site: SiteDesign) -> None:
     site.assumptions += basin.notes
     if not basin.ok:
         site.warnings.append(f"Basin: {basin.notes[-1]}")
-    widths_m = (basin.width_m * np.geomspace(0.5, 2, 21)).clip(0.1, 200)
+    widths_m = (basin.width_m * np.geomspace(0.5, 2, 21)).clip(
+        settings.WIDTH_M.low, settings.WIDTH_M.high
+    )
     others = [desander(*brief, **options | {"width_m": width_m}) for width_m in widths_m]
     site.basin_widths = pl.DataFrame(
         [_only(vars(each), "width_m", "length_m", "cost_usd", "ok") for each in others]

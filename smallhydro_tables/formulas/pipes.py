@@ -1,5 +1,7 @@
 """Friction and water hammer in a full circular pipe."""
 
+import math
+
 import numpy as np
 
 from smallhydro_tables.formulas import GRAVITY
@@ -12,6 +14,10 @@ COLEBROOK_STEPS = 2
 
 def velocity_ms(flow_m3s: Floats, bore_m: Floats) -> Floats:
     return flow_m3s / (np.pi * bore_m**2 / 4)
+
+
+def bore_m(flow_m3s: float, velocity_ms: float) -> float:
+    return math.sqrt(4 * flow_m3s / (math.pi * velocity_ms))
 
 
 def wall_area_m2(outer_m: Floats, wall_m: Floats) -> Floats:

@@ -71,8 +71,7 @@ class PatchGrid:
             return np.full(len(self.quantities), np.nan)
         column, row = int(x), int(y)
         u, v = x - column - 0.5, y - row - 0.5
-        basis = [u**i * v**j for i, j in self.powers]
-        return np.dot(basis, _coefficients(self)[:, :, column * self.y.cells + row])
+        return np.dot(self.basis(u, v), _coefficients(self)[:, :, column * self.y.cells + row])
 
     def _at_many(self, x: Floats, y: Floats) -> Floats:
         column, row = np.floor(x), np.floor(y)

@@ -250,6 +250,10 @@ def _explain_unmade(given: Arguments) -> str:
     )
 
 
+def is_papers_pipe(outer_mm: Floats, sdr: Floats) -> Floats:
+    return (outer_mm == constant("paper_outer_mm")) & (sdr == constant("paper_sdr"))
+
+
 def explain_papers_pipe() -> str:
     return (
         f"The paper's method is for outer_mm={constant('paper_outer_mm'):g} with "
@@ -259,8 +263,6 @@ def explain_papers_pipe() -> str:
 
 _IS_MADE = Condition(lambda given: np.isnan(_pipe("bore_mm", given)), _explain_unmade)
 _IS_PAPERS = Condition(
-    lambda given: (
-        (given["outer_mm"] != constant("paper_outer_mm")) | (given["sdr"] != constant("paper_sdr"))
-    ),
+    lambda given: ~is_papers_pipe(given["outer_mm"], given["sdr"]),
     lambda _: explain_papers_pipe(),
 )

@@ -1,7 +1,6 @@
 """`desander`: the nine steps as one calculation."""
 
 import functools
-import math
 from typing import Any
 
 import numpy as np
@@ -11,10 +10,10 @@ from smallhydro_tables.design.basin import search
 from smallhydro_tables.design.basin.criteria import criteria
 from smallhydro_tables.design.basin.layout import Brief, lay_out
 from smallhydro_tables.design.basin.result import Desander
-from smallhydro_tables.design.basin.settings import settings_with
+from smallhydro_tables.design.basin.settings import WIDTH_M, settings_with
 from smallhydro_tables.design.basin.terrain import river_temp_c, terrain_of
 from smallhydro_tables.errors import InputError, OutOfRangeError
-from smallhydro_tables.formulas import basin
+from smallhydro_tables.formulas import basin, pipes
 from smallhydro_tables.lookups import settling
 from smallhydro_tables.lookups.basins import PRICE, basin_cost
 from smallhydro_tables.lookups.names import standard_name
@@ -80,7 +79,7 @@ def desander(
     if rack_clearance_mm is None:
         rack_clearance_mm = constant(f"rack_clearance_{turbine}_mm")
     if penstock_bore_m is None:
-        penstock_bore_m = math.sqrt(4 * flow_m3s / (math.pi * chosen.penstock_velocity_ms))
+        penstock_bore_m = pipes.bore_m(flow_m3s, chosen.penstock_velocity_ms)
 
     hydraulic_size = functools.partial(
         settling.settling_velocity, temp_c=temp_c, grain_density=chosen.grain_density
@@ -137,7 +136,7 @@ def _solve(brief: Brief, width_m: float | None) -> tuple[dict[str, Any], pl.Data
     if width_m is None:
         widths_m, depths_m = np.array(search.cheapest(brief))[:, None]
     else:
-        widths_m = np.array([Range("width_m", 0.1, 200).require(width_m)])
+        widths_m = np.array([WIDTH_M.require(width_m)])
         depths_m, _ = search.cheapest_depths(brief, widths_m)
     parts = lay_out(brief, widths_m, depths_m)
     checks = [

@@ -38,9 +38,7 @@ class Brief:
 
     @property
     def mouth_m(self) -> float:
-        return max(
-            math.sqrt(4 * self.flow_m3s / (math.pi * self.settings.mouth_velocity_ms)), self.bore_m
-        )
+        return max(pipes.bore_m(self.flow_m3s, self.settings.mouth_velocity_ms), self.bore_m)
 
     @property
     def least_width_m(self) -> float:

@@ -6,6 +6,7 @@ import numpy as np
 
 from smallhydro_tables.design.basin.criteria import criteria
 from smallhydro_tables.design.basin.layout import Brief, lay_out
+from smallhydro_tables.design.basin.settings import WIDTH_M
 from smallhydro_tables.formulas import basin
 from smallhydro_tables.numeric import Floats
 
@@ -46,7 +47,7 @@ def cheapest(brief: Brief) -> tuple[float, float]:
 
 def conflict(brief: Brief) -> list[str]:
     """The fewest criteria that no width and depth satisfy together; none if more than three."""
-    widths_m = np.r_[np.geomspace(0.1, 200, 120), _width_span(brief)]
+    widths_m = np.r_[np.geomspace(WIDTH_M.low, WIDTH_M.high, 120), _width_span(brief)]
     depths_m = np.geomspace(brief.settings.min_depth_m, 40, 80)
     every = criteria(
         brief, lay_out(brief, *(axis.ravel() for axis in np.meshgrid(widths_m, depths_m)))

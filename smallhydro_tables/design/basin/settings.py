@@ -9,6 +9,7 @@ from smallhydro_tables.errors import InputError
 from smallhydro_tables.numeric import Range
 
 PAPER, PRACTICE, ASSUMED = "Gabayan 2025", "common practice, second-hand", "assumption"
+WIDTH_M = Range("width_m", 0.1, 200)
 
 
 def _default(value: float, low: float, high: float, meaning: str, origin: str = ASSUMED) -> Any:
@@ -37,7 +38,9 @@ class Settings:
         0.7, 0.01, 0.999, "Least share of the design grain trapped, by Vetter"
     )
     min_width_m: float = _default(0.6, 0.1, 100, "Least width in which one can work")
-    max_width_m: float = _default(60, 0.1, 200, "Greatest width that the site allows")
+    max_width_m: float = _default(
+        60, WIDTH_M.low, WIDTH_M.high, "Greatest width that the site allows"
+    )
     max_length_m: float = _default(1000, 1, 5000, "Greatest length of the whole structure")
     min_depth_m: float = _default(0.5, 0.1, 10, "Least depth of flow in the chamber")
     max_depth_m: float = _default(15, 0.5, 40, "Greatest depth of water that can still be drained")
