@@ -1,6 +1,5 @@
 """Writing a release: Parquet files and a Frictionless `datapackage.json`."""
 
-import json
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,7 @@ from builders import catalog, energy, evidence, flow, patches, plants, sediment,
 from smallhydro_tables.checks.verification import verify
 from smallhydro_tables.errors import InputError, ReleaseError
 from smallhydro_tables.files import replacing, sha256
-from smallhydro_tables.release.manifest import MANIFEST
+from smallhydro_tables.release.manifest import MANIFEST, write_manifest
 from smallhydro_tables.release.store import Store, using
 from smallhydro_tables.schemas import SCHEMAS
 
@@ -52,8 +51,7 @@ def _next_table(
         "sources": list(_citations().values()),
         "resources": [resources[name] for name in SCHEMAS if name in resources],
     }
-    text = json.dumps(package, indent=1, ensure_ascii=False) + "\n"
-    (folder / MANIFEST).write_text(text, encoding="utf-8", newline="\n")
+    write_manifest(folder, package)
     with using(Store(folder)):
         return next(tables, None)
 

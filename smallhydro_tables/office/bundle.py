@@ -15,7 +15,7 @@ from smallhydro_tables.office.language import Language
 from smallhydro_tables.office.workbook import write_workbook
 from smallhydro_tables.query.connection import write_database
 from smallhydro_tables.release.checksums import write_checksums
-from smallhydro_tables.release.manifest import MANIFEST
+from smallhydro_tables.release.manifest import MANIFEST, write_manifest
 from smallhydro_tables.release.store import current
 
 FORMATS = ("xlsx", "html", "duckdb", "parquet", "csv")
@@ -82,8 +82,7 @@ def _copy_release(folder: Path, names: list[str]) -> None:
     for entry in package["resources"]:
         entry["path"] = f"parquet/{entry['name']}.parquet"
         shutil.copyfile(store.file(entry["name"]), folder / entry["path"])
-    text = json.dumps(package, indent=1, ensure_ascii=False) + "\n"
-    (folder / MANIFEST).write_text(text, encoding="utf-8", newline="\n")
+    write_manifest(folder, package)
 
 
 def _write_csv_files(folder: Path, names: list[str], style: str) -> None:

@@ -238,7 +238,7 @@ def _units(form: Form, workings: Workings) -> None:
         flow_fits = f"INDEX({lists[3]},{index})<=N({flow_m3s})*{SLACK}"
         running.append((f"{count}+({head_fits})*({flow_fits})", so_far))
         count = xl_rowcol_to_cell(workings.row, index)
-    ranks = workings.formulas("units that fit so far", running)
+    ranks = workings.values("units that fit so far", running)
     formula = form.guarded(f"MAX({ranks})", _positive(head), _positive(flow_m3s))
     found = form.line(words.text["units_found"], "out_unit_count", fitting.height, formula)
 

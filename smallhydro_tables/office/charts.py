@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import numpy as np
 from markupsafe import Markup
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
@@ -13,6 +14,7 @@ from scipy import special
 
 from smallhydro_tables.errors import InputError
 from smallhydro_tables.files import replacing
+from smallhydro_tables.numeric import Floats
 
 Drawing = Callable[[Any], None]
 SIZE_IN = (7.0, 3.9)
@@ -60,6 +62,11 @@ def logarithmic(axes: Any, which: str = "xy") -> None:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5), numticks=30))
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axis.set_minor_formatter(NullFormatter())
+
+
+def percents_across_the_paper(count: int) -> Floats:
+    """Points for a smooth curve on probability paper, from just inside one edge to the other."""
+    return 100 / (1 + np.exp(np.linspace(9.2, -6.9, count)))
 
 
 def probability_paper(axes: Any) -> None:

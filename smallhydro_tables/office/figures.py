@@ -7,7 +7,11 @@ import numpy as np
 import polars as pl
 
 from smallhydro_tables.lookups import flow, settling
-from smallhydro_tables.office.charts import logarithmic, probability_paper
+from smallhydro_tables.office.charts import (
+    logarithmic,
+    percents_across_the_paper,
+    probability_paper,
+)
 from smallhydro_tables.office.language import Language
 
 CVS = (0.2, 0.4, 0.6, 1.0, 1.5)
@@ -28,7 +32,7 @@ def _density(axes: Any, words: Language) -> None:
 
 
 def _ordinates(axes: Any, words: Language) -> None:
-    p_percent = 100 / (1 + np.exp(np.linspace(9.2, -6.9, 100)))
+    p_percent = percents_across_the_paper(100)
     for cv in CVS:
         axes.plot(p_percent, flow.ordinate(p_percent, cv, RATIO), label=f"Cv = {cv:g}")
     probability_paper(axes)

@@ -98,6 +98,10 @@ def citation(source: dict[str, Any]) -> str:
     return " ".join(f"{str(part).rstrip('.')}." for part in parts if part)
 
 
+def citation_with_note(source: dict[str, Any]) -> str:
+    return f"{citation(source)} {source['note'] or ''}".strip()
+
+
 def _notes(name: str, frame: pl.DataFrame, words: Language) -> list[str]:
     store, text = current(), words.text
     resource = store.resource(name)

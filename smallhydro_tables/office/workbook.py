@@ -19,6 +19,7 @@ WIDEST_COLUMN = 48
 PAGE_WIDTH = 205
 NOTE_WIDTH = 125
 ROWS_ON_A_PAGE = 42
+CONTENTS_WIDTHS = (22, 42, 70)
 
 
 def write_workbook(path: Path, pages: list[Page], words: Language) -> None:
@@ -40,12 +41,13 @@ def write_workbook(path: Path, pages: list[Page], words: Language) -> None:
 def _write_contents(sheet: Any, pages: list[Page], styles: Styles, words: Language) -> None:
     text = words.text
     set_up_print(sheet, words)
-    for column, width in enumerate((22, 42, 70)):
+    for column, width in enumerate(CONTENTS_WIDTHS):
         sheet.set_column(column, column, width)
     sheet.write_string(
         0, 0, f"{text['title']}. {text['release']} {current().version}", styles("title")
     )
-    write_note(sheet, styles, 1, f"{text['about']} {text['translation']}", 3, 134)
+    about = f"{text['about']} {text['translation']}"
+    write_note(sheet, styles, 1, about, len(CONTENTS_WIDTHS), sum(CONTENTS_WIDTHS))
     headers = (
         text["table"],
         words.header("sources", "title"),
@@ -58,7 +60,7 @@ def _write_contents(sheet: Any, pages: list[Page], styles: Styles, words: Langua
         sheet.write_url(row, 0, link, styles("cell", "link"), page.name)
         sheet.write_string(row, 1, page.title, styles("cell", "wrapped"))
         sheet.write_string(row, 2, words.description(page.name), styles("cell", "wrapped"))
-        _fit_row(sheet, row, [page.title, words.description(page.name)], [42, 70])
+        _fit_row(sheet, row, [page.title, words.description(page.name)], CONTENTS_WIDTHS[1:])
 
 
 def _fit_row(sheet: Any, row: int, cells: Sequence[object], widths: Sequence[int]) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from xlsxwriter.utility import quote_sheetname, xl_range_abs, xl_rowcol_to_cell
+from xlsxwriter.utility import quote_sheetname, xl_range_abs
 
 from smallhydro_tables.numeric import Floats, Range
 
@@ -43,16 +43,11 @@ class Workings:
         sheet.set_column(0, 0, 24)
 
     def cell(self, label: str, formula: str, value: Any) -> str:
-        self._place(label, [[(formula, value)]])
-        return (
-            f"{quote_sheetname(self.sheet.name)}!{xl_rowcol_to_cell(self.row - 1, 1, True, True)}"
-        )
+        return self.values(label, [(formula, value)])
 
     def values(self, label: str, values: Sequence[Any]) -> str:
+        """One row of numbers, texts or (formula, value) pairs."""
         return self._place(label, [list(values)])
-
-    def formulas(self, label: str, cells: Sequence[tuple[str, Any]]) -> str:
-        return self._place(label, [list(cells)])
 
     def matrix(self, label: str, coefficients: Floats) -> str:
         return self._place(label, coefficients.tolist())

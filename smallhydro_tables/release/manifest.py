@@ -1,4 +1,4 @@
-"""`datapackage.json`, read as untrusted data."""
+"""`datapackage.json`: written one way, and read as untrusted data."""
 
 import json
 import re
@@ -42,6 +42,11 @@ class Manifest:
     resources: dict[str, Resource]
     # True for a bundle of chosen tables.
     partial: bool
+
+
+def write_manifest(folder: Path, package: dict[str, Any]) -> None:
+    text = json.dumps(package, indent=1, ensure_ascii=False) + "\n"
+    (folder / MANIFEST).write_text(text, encoding="utf-8", newline="\n")
 
 
 def read_manifest(folder: Path) -> Manifest:

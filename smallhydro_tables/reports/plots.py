@@ -8,7 +8,11 @@ import polars as pl
 from smallhydro_tables.design.fitting import FlowFit
 from smallhydro_tables.design.regimes import FlowRegime
 from smallhydro_tables.lookups.flow import ordinate
-from smallhydro_tables.office.charts import logarithmic, probability_paper
+from smallhydro_tables.office.charts import (
+    logarithmic,
+    percents_across_the_paper,
+    probability_paper,
+)
 
 MOST_POINTS = 400
 
@@ -44,7 +48,7 @@ def exceedance_curve(axes: Any, fit: FlowFit) -> None:
 
 
 def curve(axes: Any, flow_at: Any, cv: float, cs_cv: float) -> None:
-    p_percent = 100 / (1 + np.exp(np.linspace(9.2, -6.9, 200)))
+    p_percent = percents_across_the_paper(200)
     axes.plot(
         p_percent,
         flow_at(p_percent),

@@ -9,7 +9,7 @@ from smallhydro_tables.design.site import SiteDesign
 from smallhydro_tables.lookups import pipes
 from smallhydro_tables.lookups.tables import table
 from smallhydro_tables.office import charts, pages
-from smallhydro_tables.office.layout import citation
+from smallhydro_tables.office.layout import citation_with_note
 from smallhydro_tables.reports import drawing, plots
 from smallhydro_tables.version import __version__
 
@@ -111,4 +111,4 @@ def _sources(site: SiteDesign) -> list[str]:
         "lavrov2013": "winter" in site.inputs,
     }
     rows = [row for row in table("sources").to_dicts() if used.get(row["source_id"])]
-    return [f"{citation(row)} {row['note'] or ''}".strip() for row in rows]
+    return [citation_with_note(row) for row in rows]
