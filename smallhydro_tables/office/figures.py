@@ -72,7 +72,8 @@ def _units(axes: Any, words: Language) -> None:
         axes.plot(rows["flow_m3s"], rows["head_m"], style, label=label)
     numbered = units.with_row_index("number", offset=1)
     # Units at nearly one point share a label.
-    for _, rows in numbered.group_by("head_m", pl.col("flow_m3s").log().mul(4).round()):
+    flow_band = pl.col("flow_m3s").log().mul(4).round()
+    for _, rows in numbered.group_by("head_m", flow_band, maintain_order=True):
         point = rows["flow_m3s"].mean(), rows["head_m"][0]
         label = ", ".join(map(str, rows["number"]))
         axes.annotate(label, point, xytext=(0, 5), textcoords="offset points", size=7, ha="center")
