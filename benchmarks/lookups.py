@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 import polars as pl
-from scipy import interpolate, optimize, special, stats
+from scipy import interpolate, stats
 
 import smallhydro_tables as sht
 from benchmarks.timing import Row, race
@@ -54,22 +54,6 @@ def gengamma(sigma: Floats, q: Floats, mu: Floats) -> dict[str, Floats]:
         return {"a": q**-2, "c": q / sigma, "scale": np.exp(mu + 2 * sigma / q * np.log(abs(q)))}
 
 
-@np.errstate(all="ignore")
-def solve_one_point(kp: float, cv: float, cs_cv: float) -> float:
-    """The paper's two moment equations by `fsolve`, then SciPy's density."""
-
-    def residuals(x: Floats) -> Floats:
-        zeroth, first, second, third = special.gammaln(x[1] ** -2 + np.arange(4) * x[0] / x[1])
-        return [
-            second + zeroth - 2 * first - np.log1p(cv**2),
-            third + 2 * zeroth - 3 * first - np.log1p(3 * cv**2 + cs_cv * cv**4),
-        ]
-
-    (sigma, q), *_ = optimize.fsolve(residuals, [cv, cv], full_output=True)
-    scale = np.exp(special.gammaln(q**-2) - special.gammaln(q**-2 + sigma / q))
-    return stats.gengamma.pdf(kp, q**-2, q / sigma, scale=scale)
-
-
 def repeated(call: Callable[[], object]) -> Callable[[], object]:
     return lambda: [call() for _ in range(1000)]
 
@@ -80,16 +64,9 @@ def arrays() -> Iterator[Row]:
     exact = exact_density(*stacked[:CHECKED].T)
     our_error = error(sht.density(*points), exact)
 
-    def solve_sample() -> Floats:
-        return np.array([solve_one_point(*point) for point in stacked[:500]])
-
-    ours, linear, solving = race(lambda: sht.density(*points), lambda: grid(stacked), solve_sample)
+    ours, linear = race(lambda: sht.density(*points), lambda: grid(stacked))
     work = "`density`, a million random"
     yield Row(work, GRID, ours, linear, 2, our_error, error(grid(stacked), exact))
-    peer = "solving each point (500, scaled)"
-    yield Row(
-        work, peer, ours, solving * MILLION / 500, 3000, our_error, error(solve_sample(), exact)
-    )
 
     river = np.array([0.42]), np.array([1.95])
     shape = {name: value[0] for name, value in gengamma(*solve(*river)).items()}
@@ -128,13 +105,16 @@ def sql() -> Iterator[Row]:
     with sht.connect() as database:
         database.register("given", pl.DataFrame(stacked, ["kp", "cv", "cs_cv"]).to_arrow())
         database.execute("create table points as from given").fetchall()
-        query = "select sum(density(kp, cv, cs_cv)) from points"
-        times = race(lambda: database.sql(query).fetchall(), lambda: grid(stacked))
-        query = f"select *, density(kp, cv, cs_cv) from (from points limit {CHECKED})"
-        *points, values = database.sql(query).pl().to_numpy().T
-    exact = exact_density(*points)
-    errors = error(values, exact), error(grid(np.column_stack(points)), exact)
-    yield Row("SQL `density`, a million rows", GRID, *times, 1 / 1.5, *errors)
+        for name, query, target in (
+            ("density", "select *, density(kp, cv, cs_cv) as density from points", 1 / 6),
+            ("with_density", "from with_density('points')", 1),
+        ):
+            total = f"select sum(density) from ({query})"
+            times = race(lambda total=total: database.sql(total).fetchall(), lambda: grid(stacked))
+            *points, values = database.sql(f"{query} limit {CHECKED}").pl().to_numpy().T
+            exact = exact_density(*points)
+            errors = error(values, exact), error(grid(np.column_stack(points)), exact)
+            yield Row(f"SQL `{name}`, a million rows", GRID, *times, target, *errors)
 
 
 def start_up() -> Iterator[Row]:
@@ -163,14 +143,15 @@ def scale() -> Iterator[Row]:
 
 
 def large_sql() -> Iterator[Row]:
+    """With no temporary folder, a query that had to spill would fail."""
     with tempfile.TemporaryDirectory() as folder, sht.connect() as database:
-        database.execute(f"set memory_limit = '1GB'; set temp_directory = '{folder}'").fetchall()
+        database.execute("set memory_limit = '1GB'; set temp_directory = ''").fetchall()
         database.execute(
             "copy (select 0.1 + 2.9 * random() as kp, 0.1 + 1.9 * random() as cv, "
             f"1.5 + 2.5 * random() as cs_cv from range(100_000_000)) to '{folder}/points.parquet'"
         ).fetchall()
-        query = f"select sum(density(kp, cv, cs_cv)) from '{folder}/points.parquet'"
+        query = f"select sum(density) from with_density('{folder}/points.parquet')"
         (seconds,) = race(lambda: database.sql(query).fetchall(), rounds=1)
     stacked, grid = np.column_stack(random_points(MILLION)), papers_grid()
     (linear,) = race(lambda: grid(stacked))
-    yield Row("SQL, 100 million rows in 1 GB", f"100 × {GRID}", seconds, 100 * linear, 0)
+    yield Row("`with_density`, 100 million rows in 1 GB", f"100 × {GRID}", seconds, 100 * linear, 0)

@@ -4,7 +4,7 @@ import polars as pl
 
 from builders import catalog
 from smallhydro_tables.formulas.efficiency import CURVES
-from smallhydro_tables.schemas.energy import with_efficiency
+from smallhydro_tables.schemas.energy import efficiency_of
 
 
 def build() -> catalog.Tables:
@@ -14,5 +14,5 @@ def build() -> catalog.Tables:
         for head_m in catalog.axis("turbine_efficiency", turbine)
     )
     grid = catalog.grid("turbine_efficiency", "design_flow_m3s", "flow_ratio", onto=machines)
-    yield "turbine_efficiency", with_efficiency(grid)
+    yield "turbine_efficiency", grid.with_columns(efficiency=efficiency_of(grid))
     yield "bias_corrections", catalog.csv("bias_corrections")

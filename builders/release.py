@@ -15,7 +15,7 @@ from smallhydro_tables.release.manifest import MANIFEST, write_manifest
 from smallhydro_tables.release.store import Store, using
 from smallhydro_tables.schemas import SCHEMAS
 
-VERSION = "1.0.0"
+VERSION = "1.1.0"
 FAMILIES = (evidence, flow, patches, sediment, plants, energy, structures)
 FIELD_TYPES = {"Float64": "number", "Int64": "integer", "String": "string", "Boolean": "boolean"}
 
@@ -65,6 +65,7 @@ def _write(schema: pa.DataFrameSchema, frame: pl.DataFrame, folder: Path) -> dic
         frame = frame.sort(key)
     path = folder / f"{schema.name}.parquet"
     frame.rechunk().write_parquet(path, compression="zstd")
+    scales = metadata["scales"]
     cited = [_citations()[source_id] for source_id in metadata["sources"]]
     return {
         "name": schema.name,
@@ -86,6 +87,7 @@ def _write(schema: pa.DataFrameSchema, frame: pl.DataFrame, folder: Path) -> dic
                     "type": FIELD_TYPES[str(types[name])],
                     "description": column.description,
                     "unit": column.metadata["unit"],
+                    **({"scale": scales[name]} if name in scales else {}),
                 }
                 for name, column in schema.columns.items()
             ],

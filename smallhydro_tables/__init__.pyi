@@ -8,6 +8,7 @@ from .design.energy import annual_energy as annual_energy
 from .design.energy import energy_sweep as energy_sweep
 from .design.fitting import FlowFit as FlowFit
 from .design.fitting import fit_flows as fit_flows
+from .design.interpolation import interpolate as interpolate
 from .design.pipes import select_pipes as select_pipes
 from .design.regimes import FlowRegime as FlowRegime
 from .design.screening import screen as screen

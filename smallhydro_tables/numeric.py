@@ -138,6 +138,7 @@ def evaluate(
     formula: Callable[..., Floats],
     rules: Sequence[Rule],
     out_of_range: str,
+    /,
     **arguments: Any,
 ) -> Floats:
     """Apply a formula to arguments that keep the rules. Scalars give a float, others an array."""

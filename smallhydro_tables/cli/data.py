@@ -7,8 +7,8 @@ from typing import Any
 import click
 
 import smallhydro_tables as sht
-from smallhydro_tables.cli.app import CHECK_FAILED, PATH, command
-from smallhydro_tables.cli.output import note, show_frame, show_record, show_text
+from smallhydro_tables.cli.app import CHECK_FAILED, PATH, Number, command
+from smallhydro_tables.cli.output import note, show_frame, show_record, show_rows, show_text
 
 
 @command("list")
@@ -37,6 +37,28 @@ def show(name: str, limit: int | None, style: str) -> None:
 def sql(query: str, style: str) -> None:
     """Run a DuckDB query on the tables, the macros and your own CSV or Parquet files."""
     show_frame(sht.sql(query), style)
+
+
+@command("interpolate")
+@click.argument("table")
+@click.argument("column")
+@click.option("--at", multiple=True, metavar="NAME=VALUE", help="Repeat it for each key.")
+@click.option("--interp", default="linear", show_default=True, help="Or cubic.")
+@click.option(
+    "--decimal", type=click.Choice([".", ","]), help="The decimal mark of an unclear file."
+)
+def interpolate(table: str, column: str, at: tuple[str, ...], style: str, **options: Any) -> None:
+    """Read COLUMN between the rows of TABLE, which is one of the release or your own file."""
+    point: dict[str, Any] = {}
+    for name, sign, value in (pair.rpartition("=") for pair in at):
+        if not (name and sign) or name in point or name in ("table", "column", *options):
+            raise click.UsageError("Give each key once, as in --at d_mm=0.23 --at temp_c=7.")
+        try:
+            point[name] = Number().convert(value, None, None)
+        except click.BadParameter:
+            point[name] = value
+    found = sht.interpolate(table, column, **options, **point)
+    show_rows([*point, column], [[*point.values(), found]], style)
 
 
 @command("verify")

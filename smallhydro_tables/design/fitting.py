@@ -1,9 +1,9 @@
 """Fitting the Kritsky-Menkel distribution to a record."""
 
 import math
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from smallhydro_tables.lookups.names import standard_name
 from smallhydro_tables.lookups.tables import table
 from smallhydro_tables.numeric import Floats, Numbers, as_floats, checked, plain, require_choice
 from smallhydro_tables.reading.flows import read_flows
+from smallhydro_tables.reading.frames import is_table
 from smallhydro_tables.reading.record import FlowRecord
 
 # Assumptions: what counts as a short record, and past what length the norm's correction, which
@@ -85,10 +86,10 @@ class FlowFit:
 
 
 def as_record(flows: Any) -> FlowRecord:
-    """A record from a path, a record or plain numbers."""
+    """A record from a path, a record, a frame, a dated Series or plain numbers."""
     if isinstance(flows, FlowRecord):
         return flows
-    if isinstance(flows, str | Path):
+    if isinstance(flows, str | os.PathLike) or is_table(flows):
         return read_flows(flows)
     values = as_floats("flows", flows)
     if values.ndim != 1:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from smallhydro_tables.errors import InputError
+from smallhydro_tables.expressions import takes_expressions
 from smallhydro_tables.lookups.names import by_code, codes, known
 from smallhydro_tables.numeric import Floats, Numbers, OutOfRange, Range, evaluate, positive
 from smallhydro_tables.release.store import arrays, constant
@@ -12,6 +13,7 @@ CONCRETE_M3 = positive("concrete_m3")
 PRICE = Range("concrete_usd_per_m3", 10, advice="It is in USD, not thousands.")
 
 
+@takes_expressions
 def basin_cost(
     concrete_m3: Numbers,
     *,
@@ -56,6 +58,7 @@ def _by_price(concrete_m3: Floats, concrete_usd_per_m3: Floats) -> Floats:
     return a_usd * concrete_m3 + b_usd
 
 
+@takes_expressions
 def concrete_ratio(
     flow_ratio: Numbers = 1,
     width_ratio: Numbers = 1,
@@ -82,6 +85,7 @@ def concrete_ratio(
     return evaluate(formula, [*map(positive, ratios)], out_of_range, **ratios)
 
 
+@takes_expressions
 def wear_ratio(
     concentration_ratio: Numbers = 1,
     d_ratio: Numbers = 1,

@@ -1,17 +1,34 @@
 """Part-load efficiency of a turbine."""
 
-import functools
+from typing import Any
+
+import numpy as np
 
 from smallhydro_tables.errors import OutOfRangeError
+from smallhydro_tables.expressions import takes_expressions
 from smallhydro_tables.formulas import efficiency
-from smallhydro_tables.lookups.names import standard_name
+from smallhydro_tables.lookups.names import codes, known, standard_name
 from smallhydro_tables.lookups.turbines import HEAD_M
-from smallhydro_tables.numeric import Floats, Numbers, OutOfRange, Range, evaluate, positive
+from smallhydro_tables.numeric import (
+    Condition,
+    Floats,
+    Numbers,
+    OutOfRange,
+    Range,
+    evaluate,
+    positive,
+)
 
 DESIGN_FLOW_M3S = positive("design_flow_m3s")
 JETS = Range("jets", 1, 6)
 # An assumption, for Pelton and Turgo turbines.
 USUAL_JETS = 2
+FRANCIS_HEAD_M = Range(
+    "head_m",
+    round(efficiency.FRANCIS_LOWEST_HEAD_M, 2),
+    excludes_low=True,
+    advice="The Francis formula breaks down at lower net heads; try kaplan or crossflow.",
+)
 
 
 def curve_name(turbine: str) -> str:
@@ -25,16 +42,12 @@ def curve_name(turbine: str) -> str:
 
 
 def rated_heads(turbine: str) -> Range:
-    if turbine != "francis":
-        return HEAD_M
-    advice = "The Francis formula breaks down at lower net heads; try kaplan or crossflow."
-    return Range(
-        "head_m", round(efficiency.FRANCIS_LOWEST_HEAD_M, 2), excludes_low=True, advice=advice
-    )
+    return FRANCIS_HEAD_M if turbine == "francis" else HEAD_M
 
 
+@takes_expressions
 def turbine_efficiency(
-    turbine: str,
+    turbine: Any,
     flow_ratio: Numbers,
     head_m: Numbers,
     design_flow_m3s: Numbers,
@@ -47,12 +60,23 @@ def turbine_efficiency(
     >>> turbine_efficiency("crossflow", 1, head_m=20, design_flow_m3s=1)
     0.79
     """
-    name = curve_name(turbine)
-    curve = functools.partial(efficiency.part_load, name)
+    types = known("turbine")
+    code = codes("turbine", turbine)
+    used = [curve_name(types[int(each)]) for each in np.unique(code) if each == each]
+
+    def formula(turbine: Floats, **given: Floats) -> Floats:
+        curves = [efficiency.part_load(name, *given.values()) for name in used]
+        return np.select([turbine == types.index(name) for name in used] or [False], curves or [0])
+
+    low_head = Condition(
+        lambda given: (given["turbine"] == types.index("francis")) & FRANCIS_HEAD_M.broken(given),
+        FRANCIS_HEAD_M.explain,
+    )
     return evaluate(
-        lambda **given: curve(*given.values()),
-        (Range("flow_ratio", 0, 1), rated_heads(name), DESIGN_FLOW_M3S, JETS),
+        formula,
+        (Range("flow_ratio", 0, 1), low_head, HEAD_M, DESIGN_FLOW_M3S, JETS),
         out_of_range,
+        turbine=code,
         flow_ratio=flow_ratio,
         head_m=head_m,
         design_flow_m3s=design_flow_m3s,

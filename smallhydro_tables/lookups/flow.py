@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from smallhydro_tables.expressions import takes_expressions
 from smallhydro_tables.formulas import flow
 from smallhydro_tables.lookups import flow_grids as grids
-from smallhydro_tables.lookups.printed_grid import STENCILS, interpolated_density
+from smallhydro_tables.lookups.grids import STENCILS, release_column
 from smallhydro_tables.numeric import (
     Condition,
     Floats,
@@ -38,6 +39,7 @@ class Parameters:
     b: Floats
 
 
+@takes_expressions
 def density(
     kp: Numbers,
     cv: Numbers,
@@ -57,9 +59,12 @@ def density(
     if interp == "parameters":
         return evaluate(_density, grids.RIVER, out_of_range, kp=kp, cv=cv, cs_cv=cs_cv)
     require_choice("interp", interp, ("parameters", *STENCILS))
-    return interpolated_density(kp, cv, cs_cv, interp, out_of_range)
+    point = {"kp": kp, "cv": cv, "cs_cv": cs_cv}
+    advice = "The default interpolation covers more."
+    return release_column("km_density", "density").at(point, interp, out_of_range, advice)
 
 
+@takes_expressions
 def ordinate(
     p_percent: Numbers, cv: Numbers, cs_cv: Numbers, *, out_of_range: OutOfRange = "raise"
 ) -> Floats:
@@ -72,6 +77,7 @@ def ordinate(
     return evaluate(_ordinate, rules, out_of_range, p_percent=p_percent, cv=cv, cs_cv=cs_cv)
 
 
+@takes_expressions
 def exceedance(
     kp: Numbers, cv: Numbers, cs_cv: Numbers, *, out_of_range: OutOfRange = "raise"
 ) -> Floats:
@@ -83,6 +89,7 @@ def exceedance(
     return evaluate(_exceedance, grids.RIVER, out_of_range, kp=kp, cv=cv, cs_cv=cs_cv)
 
 
+@takes_expressions
 def probability_between(
     kp_low: Numbers,
     kp_high: Numbers,
@@ -102,6 +109,7 @@ def probability_between(
     )
 
 
+@takes_expressions
 @np.errstate(divide="ignore")
 def parameters(cv: Numbers, cs_cv: Numbers, *, out_of_range: OutOfRange = "raise") -> Parameters:
     """Parameters of the distribution with mean 1.

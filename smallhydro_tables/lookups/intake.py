@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from smallhydro_tables.errors import OutOfRangeError
+from smallhydro_tables.expressions import takes_expressions
 from smallhydro_tables.formulas import intake
 from smallhydro_tables.lookups.turbines import FLOW_M3S
 from smallhydro_tables.numeric import (
@@ -52,6 +53,7 @@ class WinterIntake:
     passes_frazil: Any
 
 
+@takes_expressions
 @np.errstate(invalid="ignore")
 def winter_intake(
     h_rel: Numbers,
@@ -129,6 +131,7 @@ def winter_gate_opening(
     return winter_intake(h_rel, a_rel, frazil_percent, depth_m=depth_m)
 
 
+@takes_expressions
 def frazil_concentration(
     frazil_gate_m3s: Numbers,
     frazil_crest_m3s: Numbers,

@@ -71,13 +71,13 @@ class PatchGrid:
             return np.full(len(self.quantities), np.nan)
         column, row = int(x), int(y)
         u, v = x - column - 0.5, y - row - 0.5
-        return np.dot(self.basis(u, v), _coefficients(self)[:, :, column * self.y.cells + row])
+        return np.dot(self.basis(u, v), coefficients(self)[:, :, column * self.y.cells + row])
 
     def _at_many(self, x: Floats, y: Floats) -> Floats:
         column, row = np.floor(x), np.floor(y)
         cell = np.fmax(column * self.y.cells + row, 0).astype(np.intp)
         u, v = x - column - 0.5, y - row - 0.5
-        by_power = dict(zip(self.powers, _coefficients(self), strict=True))
+        by_power = dict(zip(self.powers, coefficients(self), strict=True))
 
         def in_v(i: int) -> Floats:
             terms = (by_power[power] for power in reversed(self.powers) if power[0] == i)
@@ -98,7 +98,7 @@ def _horner(highest_first: Iterator[Floats], variable: Floats) -> Floats:
 
 
 @per_release
-def _coefficients(grid: PatchGrid) -> Floats:
+def coefficients(grid: PatchGrid) -> Floats:
     """Indexed by term, quantity and cell. Cells that the table leaves out hold NaN."""
     table = current().columns(grid.table)
     dense = np.full((len(grid.columns), grid.x.cells * grid.y.cells), np.nan)

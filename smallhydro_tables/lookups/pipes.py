@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from smallhydro_tables.errors import InputError
+from smallhydro_tables.expressions import takes_expressions
 from smallhydro_tables.formulas import pipes
 from smallhydro_tables.formulas.hydropower import water_power_kw
 from smallhydro_tables.lookups import water
@@ -73,6 +74,7 @@ class Penstock:
     reason: Any
 
 
+@takes_expressions
 @np.errstate(all="ignore")
 def penstock(
     head_m: Numbers,

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from smallhydro_tables.errors import InputError
+from smallhydro_tables.expressions import takes_expressions
 from smallhydro_tables.formulas import HOURS_PER_YEAR
 from smallhydro_tables.formulas.hydropower import water_power_kw
 from smallhydro_tables.numeric import (
@@ -46,6 +47,7 @@ class Potential:
     promising: Any
 
 
+@takes_expressions
 def river_potential(
     flow_start_m3s: Numbers,
     flow_end_m3s: Numbers,

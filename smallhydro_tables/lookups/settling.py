@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from smallhydro_tables.expressions import takes_expressions
 from smallhydro_tables.formulas import GRAVITY, settling
 from smallhydro_tables.lookups import water
 from smallhydro_tables.lookups.names import codes, known
@@ -32,6 +33,7 @@ STOKES_REYNOLDS_LIMIT = 1.0
 PRINTED_ONLY = "arkhangelsky"
 
 
+@takes_expressions
 def settling_velocity(
     d_mm: Numbers,
     method: Any = "ferguson_church",
@@ -59,6 +61,7 @@ def settling_velocity(
     )
 
 
+@takes_expressions
 def settling_diameter(
     velocity_mms: Numbers,
     method: Any = "ferguson_church",

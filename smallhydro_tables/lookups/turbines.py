@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from smallhydro_tables.expressions import takes_expressions
 from smallhydro_tables.formulas.hydropower import water_power_kw
 from smallhydro_tables.lookups.names import by_code, codes, known
 from smallhydro_tables.numeric import (
@@ -24,6 +25,7 @@ SECTION = (positive("width_m"), positive("depth_m"), positive("velocity_ms"))
 LIMIT_INTERPOLATIONS = ("step", "linear")
 
 
+@takes_expressions
 def particle_limit(
     turbine: Any, head_m: Numbers, *, interp: str = "step", out_of_range: OutOfRange = "raise"
 ) -> Floats:
@@ -50,6 +52,7 @@ def particle_limit(
     return evaluate(formula, rules, out_of_range, turbine=codes("turbine", turbine), head_m=head_m)
 
 
+@takes_expressions
 def section_flow(
     width_m: Numbers, depth_m: Numbers, velocity_ms: Numbers, *, out_of_range: OutOfRange = "raise"
 ) -> Floats:
@@ -67,6 +70,7 @@ def section_flow(
     )
 
 
+@takes_expressions
 def turbine_power(
     turbine: Any, flow_m3s: Numbers, head_m: Numbers, *, out_of_range: OutOfRange = "raise"
 ) -> Floats:

@@ -8,7 +8,8 @@ import duckdb
 import polars as pl
 
 from smallhydro_tables.errors import InputError, OutOfRangeError
-from smallhydro_tables.query.templates import macro_script
+from smallhydro_tables.query.templates import PRIVATE_SCHEMA, identifier, macro_script, private
+from smallhydro_tables.reading.frames import as_frame
 from smallhydro_tables.release.store import current, new_database, parquet_scan, quoted
 
 # Words that only the macros' own range errors contain.
@@ -48,23 +49,64 @@ def _install(database: duckdb.DuckDBPyConnection, kind: str, query: str | None =
         for field in resource.fields if not resource.internal else ():
             meaning = f"{field.description} [{field.unit}]" if field.unit else field.description
             script.append(f'COMMENT ON COLUMN "{name}"."{field.name}" IS {quoted(meaning)};')
-    database.execute("\n".join([*script, macro_script(query)])).fetchall()
+    macros = macro_script(query)
+    script.append(f"CREATE SCHEMA {PRIVATE_SCHEMA};")
+    for name in store.resources:
+        if f"{private(name)} " in macros:
+            script.append(
+                f"CREATE {kind} {private(name)} AS FROM {parquet_scan(store.file(name))};"
+            )
+            script.append(f"COMMENT ON {kind} {private(name)} IS 'The macros'' own copy.';")
+    database.execute("\n".join([*script, macros])).fetchall()
 
 
-def sql(query: str, params: Sequence[Any] | Mapping[str, Any] | None = None) -> pl.DataFrame:
+def sql(
+    query: str,
+    params: Sequence[Any] | Mapping[str, Any] | None = None,
+    *,
+    tables: Mapping[str, Any] | None = None,
+) -> pl.DataFrame:
     """Run a query on a fresh connection. It may name the caller's CSV and Parquet files.
+
+    `tables` gives names to the caller's own frames.
 
     >>> round(sql("select density(?, 1, 4) as d", [1])["d"][0], 6)
     0.439409
     """
     if not query.strip(" \t\r\n;"):
         raise InputError("The query is empty. Try: select * from units")
+    if not isinstance(tables, Mapping | None):
+        raise InputError('tables must give each frame a name, as in tables={"mine": frame}.')
     with new_database() as database:
         _install(database, "VIEW", query)
         try:
+            for name, frame in (tables or {}).items():
+                database.register(name, as_frame(frame).to_arrow())
             result = database.sql(query, params=params)
-            return pl.DataFrame() if result is None else result.pl()
+            return pl.DataFrame() if result is None else _fetched(result)
         except (duckdb.Error, pl.exceptions.PolarsError, OSError) as error:
             message = str(error).removeprefix("Invalid Input Error: ")
             is_range = any(mark in message for mark in RANGE_MARKS)
             raise (OutOfRangeError if is_range else InputError)(message) from error
+
+
+def _fetched(result: duckdb.DuckDBPyRelation) -> pl.DataFrame:
+    """Polars has no intervals. They become durations, or text if they count months or years."""
+    types = [str(kind) for kind in result.types]
+    if not any("INTERVAL" in kind for kind in types):
+        return result.pl()
+    selected = []
+    for position, (name, kind) in enumerate(zip(result.columns, types, strict=True), start=1):
+        value = f"#{position}"
+        if kind == "INTERVAL":
+            fixed = f"year({value}) = 0 AND month({value}) = 0"
+            value = f"{{'text': {value}::VARCHAR, 'us': if({fixed}, epoch_us({value}), NULL)}}"
+        elif "INTERVAL" in kind:
+            value = f"{value}::VARCHAR"
+        selected.append(f"{value} AS {identifier(name)}")
+    frame = result.project(", ".join(selected)).pl()
+    for column in (column for column, kind in zip(frame, types, strict=True) if kind == "INTERVAL"):
+        text, us = column.struct.unnest()
+        best = us.cast(pl.Duration("us")) if us.count() == text.count() else text
+        frame = frame.with_columns(best.alias(column.name))
+    return frame

@@ -11,6 +11,7 @@ from smallhydro_tables.cells import FORMULA_START
 from smallhydro_tables.errors import InputError
 from smallhydro_tables.numeric import require_choice
 from smallhydro_tables.reading import numbers
+from smallhydro_tables.reading.frames import as_frame
 from smallhydro_tables.reading.headers import (
     TEXT_ROLES,
     Wanted,
@@ -43,13 +44,8 @@ def read_table(source: Any, wanted: Wanted, decimal: str | None = None) -> Named
     if not isinstance(source, str | Path):
         return _from_frame(source, wanted, decimal)
     data = read_bytes(source)
-    if data.startswith(b"PAR1"):
-        try:
-            return _from_frame(pl.read_parquet(io.BytesIO(data)), wanted, decimal)
-        except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
-            raise InputError(
-                f"It is a damaged Parquet file ({error!s:.80}). Write it again."
-            ) from None
+    if (frame := parquet_frame(data)) is not None:
+        return _from_frame(frame, wanted, decimal)
     notes: list[str] = []
     headed = [
         (sheet, row)
@@ -65,11 +61,16 @@ def read_table(source: Any, wanted: Wanted, decimal: str | None = None) -> Named
     return _from_sheet(*headed[0], wanted, decimal, notes)
 
 
-def _from_frame(source: Any, wanted: Wanted, decimal: str | None) -> NamedTable:
+def parquet_frame(data: bytes) -> pl.DataFrame | None:
+    """None if the bytes are not Parquet."""
     try:
-        frame = source.collect() if isinstance(source, pl.LazyFrame) else pl.DataFrame(source)
-    except (TypeError, ValueError, pl.exceptions.PolarsError) as error:
-        raise InputError(f"Expected a path or a data frame ({error!s:.80}).") from None
+        return pl.read_parquet(io.BytesIO(data)) if data.startswith(b"PAR1") else None
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
+        raise InputError(f"It is a damaged Parquet file ({error!s:.80}). Write it again.") from None
+
+
+def _from_frame(source: Any, wanted: Wanted, decimal: str | None) -> NamedTable:
+    frame = as_frame(source)
     if not wanted.is_enough(set(claims(frame.columns, wanted))):
         raise InputError(f"The table needs {wanted.expected}. It has: {', '.join(frame.columns)}.")
     lines = pl.int_range(1, frame.height + 1, eager=True)
@@ -97,7 +98,7 @@ def _from_sheet(
             [f"{a}, {b}" if b in units else a for a, b in zip(headers, below, strict=True)],
             start + 1,
         )
-    stop = _end_of_table(sheet, start)
+    stop = end_of_table(sheet, start)
     if row:
         notes.append(f"Skipped {row} lines above the header.")
     if stop < sheet.cells.height:
@@ -127,7 +128,7 @@ def _from_sheet(
     )
 
 
-def _end_of_table(sheet: Sheet, start: int) -> int:
+def end_of_table(sheet: Sheet, start: int) -> int:
     """The row after the last one of data. Sentences and whatever follows a blank line are notes."""
     stop = end = sheet.cells.height
     while stop > start and end - stop < HEADER_ROWS:

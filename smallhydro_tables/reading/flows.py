@@ -1,7 +1,8 @@
 """`read_flows`: any gauge file as a record in m3/s."""
 
 import datetime
-from pathlib import Path
+import os
+from typing import Any
 
 import polars as pl
 
@@ -10,11 +11,12 @@ from smallhydro_tables.numeric import require_choice
 from smallhydro_tables.reading import numbers
 from smallhydro_tables.reading.dates import Stamp
 from smallhydro_tables.reading.flow_units import FlowUnit, stated_unit, unit_in_file
+from smallhydro_tables.reading.frames import as_frame
 from smallhydro_tables.reading.grid_layouts import yearbook, years_down
 from smallhydro_tables.reading.layouts import Found, listing
 from smallhydro_tables.reading.list_layout import listed
 from smallhydro_tables.reading.record import FlowRecord, days_in, step_of
-from smallhydro_tables.reading.sheets import Sheet, naming, read_bytes, sheets_of
+from smallhydro_tables.reading.sheets import Sheet, naming, read_bytes, sheet_of_frame, sheets_of
 from smallhydro_tables.reading.vocabulary import WORDS
 
 MAX_GAUGE_BYTES = 100_000_000
@@ -24,7 +26,7 @@ FLOW, CELL = pl.col("flow_m3s"), pl.col("cell")
 
 
 def read_flows(
-    path: str | Path,
+    path: Any,
     *,
     unit: str | None = None,
     column: str | int | None = None,
@@ -32,7 +34,7 @@ def read_flows(
     day_first: bool | None = None,
     decimal: str | None = None,
 ) -> FlowRecord:
-    """Read a gauge record from text or a workbook, whatever its layout.
+    """Read a gauge record from text, a workbook, a frame or a dated Series, whatever its layout.
 
     The options settle what a file leaves open; an error names the one that is needed. `column` is
     a header or a number from 1. Read the record's `notes`: they list what was assumed and skipped.
@@ -42,7 +44,10 @@ def read_flows(
         require_choice("decimal", decimal, numbers.DECIMAL_MARKS)
     notes: list[str] = []
     with naming(path):
-        sheets = sheets_of(read_bytes(path, MAX_GAUGE_BYTES), notes)
+        if isinstance(path, str | os.PathLike):
+            sheets = sheets_of(read_bytes(os.fspath(path), MAX_GAUGE_BYTES), notes)
+        else:
+            sheets = [sheet_of_frame(as_frame(path))]
         if sheet is not None:
             require_choice("sheet", sheet, [each.name for each in sheets])
             sheets = [each for each in sheets if each.name == sheet]

@@ -44,6 +44,8 @@ def parse(
     columns: list[pl.Series], delimiter: str, decimal: str | None, notes: list[str]
 ) -> list[pl.Series]:
     """Columns of one table as floats, null where a cell is not a finite number."""
+    if not columns:
+        return []
     quick = [column.cast(pl.Float64, strict=False) for column in columns]
     # The usual case: decimal points, and no cell in which a comma could compete with them.
     if decimal != "," and delimiter != ";" and not any(map(_has_odd_numbers, columns, quick)):

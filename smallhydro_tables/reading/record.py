@@ -67,6 +67,7 @@ def step_of(dates: pl.Series) -> str:
         ("10-day", range(8, 12), months * 3 + third),
         ("month", range(28, 32), months),
         ("year", range(32, 100_000), dates.dt.year()),
+        ("peak", range(100, 100_000), dates.dt.year() + (dates.dt.month() >= 10)),
     ):
         if usual in lengths and periods.n_unique() == len(dates):
             return step

@@ -76,6 +76,26 @@ def sheets_of(data: bytes, notes: list[str]) -> list[Sheet]:
     raise InputError("It is empty. Check that this is the file you meant.")
 
 
+def sheet_of_frame(frame: pl.DataFrame) -> Sheet:
+    """A frame as the sheet that it would be if saved: a header, then every digit as text."""
+
+    def as_text(column: pl.Series) -> pl.Series:
+        if column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary, pl.Duration):
+            return pl.Series([None] * len(column), dtype=pl.String)
+        if column.dtype == pl.Datetime:
+            return column.dt.to_string("%Y-%m-%d %H:%M:%S")
+        return column.cast(pl.Float64 if column.dtype.is_float() else column.dtype).cast(pl.String)
+
+    columns = {
+        str(index): pl.Series([column.name]).append(as_text(column))
+        for index, column in enumerate(frame)
+        if column.null_count() < len(column)
+    }
+    if not columns:
+        raise InputError("The frame holds no values. Give at least one.")
+    return _sheet("", pl.DataFrame(columns), WORKBOOK)
+
+
 def _workbook(data: bytes) -> list[Sheet]:
     try:
         if data.startswith(WORKBOOK_MARKS[0]):

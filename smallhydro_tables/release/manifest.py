@@ -20,6 +20,8 @@ class Field:
     type: str
     unit: str
     description: str
+    # How to interpolate along it, or its values. Empty if the table does not say.
+    scale: str = ""
 
 
 @dataclass(frozen=True)
@@ -96,6 +98,7 @@ def _resource(entry: dict[str, Any]) -> Resource:
                 str(field["type"]),
                 str(field.get("unit", "")),
                 str(field["description"]),
+                _matching("linear|log|probability|exact|", field.get("scale", "")),
             )
             for field in entry["schema"]["fields"]
         ),

@@ -38,6 +38,13 @@ def parquet_scan(path: Path) -> str:
     return f"read_parquet({quoted(literal)}, hive_partitioning = false)"
 
 
+def _unmasked(column: Any) -> Any:
+    """An empty cell as NaN in a column of numbers, and as None in any other."""
+    if not hasattr(column, "mask"):
+        return np.asarray(column)
+    return np.where(column.mask, np.nan if column.dtype.kind in "fiu" else None, column.data)
+
+
 class Store:
     """One release folder. With `check_hashes=False` it reads files as they are, for verifying."""
 
@@ -76,7 +83,7 @@ class Store:
                 table = database.execute(f"FROM {parquet_scan(path)}").fetchnumpy()
         except duckdb.Error as error:
             raise ReleaseError(f"{path} is not readable as Parquet. {RESTORE}") from error
-        return {key: np.asarray(value) for key, value in table.items()}
+        return {key: _unmasked(value) for key, value in table.items()}
 
     def frame(self, name: str) -> "pl.DataFrame":
         import polars as pl

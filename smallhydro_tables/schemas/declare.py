@@ -1,7 +1,7 @@
 """How a table is declared: once, as a Pandera schema that also carries its documentation."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandera.polars as pa
@@ -12,6 +12,13 @@ from pandera.errors import SchemaErrors
 from smallhydro_tables.numeric import Floats
 
 RowTest = Callable[[pl.DataFrame], Any]
+
+
+class Exact(NamedTuple):
+    """The look-up to prefer to interpolation, and the columns that it gives for a frame of keys."""
+
+    look_up: str
+    columns: Callable[[pl.DataFrame], dict[str, Floats]]
 
 
 def number(
@@ -60,8 +67,13 @@ def declare(
     sources: Sequence[str] = (),
     physics: dict[str, RowTest] | None = None,
     internal: bool = False,
+    scales: dict[str, str] | None = None,
+    exact: Exact | None = None,
 ) -> pa.DataFrameSchema:
-    """A schema. Each test in `physics` gives True for every row that is right."""
+    """A schema. Each test in `physics` gives True for every row that is right.
+
+    `scales` says how to interpolate: along each key that it names, and in a column of values.
+    """
     return pa.DataFrameSchema(
         columns,
         checks=[_row_check(claim, test) for claim, test in (physics or {}).items()],
@@ -70,7 +82,12 @@ def declare(
         description=description,
         unique=list(key),
         strict=True,
-        metadata={"sources": list(sources), "internal": internal},
+        metadata={
+            "sources": list(sources),
+            "internal": internal,
+            "scales": scales or {},
+            "exact": exact,
+        },
     )
 
 

@@ -4,21 +4,16 @@ import polars as pl
 
 from smallhydro_tables.lookups.efficiency import USUAL_JETS, turbine_efficiency
 from smallhydro_tables.numeric import Floats
-from smallhydro_tables.schemas.declare import above_zero, close, declare, number, text
+from smallhydro_tables.schemas.declare import Exact, above_zero, close, declare, number, text
 
 
-def with_efficiency(grid: pl.DataFrame, name: str = "efficiency") -> pl.DataFrame:
-    def fill(rows: pl.DataFrame) -> pl.DataFrame:
-        inputs = rows["flow_ratio"], rows["head_m"], rows["design_flow_m3s"]
-        values = turbine_efficiency(rows["turbine"][0], *inputs, out_of_range="nan")
-        return rows.with_columns(pl.Series(name, values))
-
-    return pl.concat(map(fill, grid.partition_by("turbine")))
+def efficiency_of(frame: pl.DataFrame) -> Floats:
+    inputs = frame["turbine", "flow_ratio", "head_m", "design_flow_m3s"]
+    return turbine_efficiency(*inputs, out_of_range="nan")
 
 
 def _follows_the_curves(frame: pl.DataFrame) -> Floats:
-    expected = with_efficiency(frame.with_row_index(), "expected").sort("index")["expected"]
-    return close(frame["efficiency"], expected, floor=1)
+    return close(frame["efficiency"], efficiency_of(frame), floor=1)
 
 
 TABLES = [
@@ -36,6 +31,8 @@ TABLES = [
         },
         key=["turbine", "head_m", "design_flow_m3s", "flow_ratio"],
         sources=["canmet"],
+        scales={"head_m": "log", "design_flow_m3s": "log", "flow_ratio": "linear"},
+        exact=Exact("turbine_efficiency", lambda at: {"efficiency": efficiency_of(at)}),
         physics={"efficiencies follow their curves": _follows_the_curves},
     ),
     declare(
@@ -50,6 +47,7 @@ TABLES = [
         },
         key=["statistic", "cs_cv", "lag_1"],
         sources=["snip2_01_14"],
+        scales={"cs_cv": "linear", "lag_1": "linear"},
         physics={
             "a long record needs almost no correction at x = 1/2": lambda _: (
                 (pl.col("k1") + pl.col("k3") / 2 + pl.col("k5") / 4 - 0.5).abs() < 0.04

@@ -3,10 +3,11 @@
 import polars as pl
 
 from smallhydro_tables.formulas import flow, moments
-from smallhydro_tables.lookups.flow import ordinate
+from smallhydro_tables.lookups.flow import density, ordinate, parameters
 from smallhydro_tables.numeric import Floats
 from smallhydro_tables.release.store import current
 from smallhydro_tables.schemas.declare import (
+    Exact,
     above_zero,
     arrays_of,
     close,
@@ -38,8 +39,8 @@ def _gamma_and_b_follow(frame: pl.DataFrame) -> Floats:
 
 
 def _density_agrees(frame: pl.DataFrame) -> Floats:
-    parameters = current().frame("km_parameters")
-    joined = frame.join(parameters, on=["cv", "cs_cv"], how="left", maintain_order="left")
+    solved = current().frame("km_parameters")
+    joined = frame.join(solved, on=["cv", "cs_cv"], how="left", maintain_order="left")
     kp, sigma, q, mu = arrays_of(joined, "kp", "sigma", "q", "mu")
     expected = flow.density(kp, sigma, q, mu, moments.log_scale(sigma, q))
     return close(frame["density"], expected, floor=1)
@@ -69,6 +70,10 @@ TABLES = [
         },
         key=["cs_cv", "cv", "kp"],
         sources=SOURCES,
+        scales={"cs_cv": "linear", "cv": "linear", "kp": "linear"},
+        exact=Exact(
+            "density", lambda at: {"density": density(*at["kp", "cv", "cs_cv"], out_of_range="nan")}
+        ),
         physics={"densities agree with the parameters": _density_agrees},
     ),
     declare(
@@ -78,6 +83,11 @@ TABLES = [
         columns={"cv": CV, "cs_cv": CS_CV, "p_percent": P_PERCENT, "kp": KP},
         key=["cs_cv", "cv", "p_percent"],
         sources=SOURCES,
+        scales={"cs_cv": "linear", "cv": "linear", "p_percent": "probability", "kp": "log"},
+        exact=Exact(
+            "ordinate",
+            lambda at: {"kp": ordinate(*at["p_percent", "cv", "cs_cv"], out_of_range="nan")},
+        ),
         physics={
             "ordinates fall with P": lambda _: rises(-pl.col("kp"), "p_percent", "cv", "cs_cv"),
             "ordinates agree with the interpolated parameters": _ordinate_agrees,
@@ -99,6 +109,10 @@ TABLES = [
         },
         key=["cs_cv", "cv"],
         sources=SOURCES,
+        scales={"cs_cv": "linear", "cv": "linear", "gamma": "exact", "b": "exact"},
+        exact=Exact(
+            "parameters", lambda at: vars(parameters(*at["cv", "cs_cv"], out_of_range="nan"))
+        ),
         physics={
             "the parameters return their Cv and Cs, and a mean of 1": _return_their_moments,
             "gamma and b follow from sigma and q": _gamma_and_b_follow,

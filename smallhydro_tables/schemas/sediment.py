@@ -3,8 +3,10 @@
 import polars as pl
 
 from smallhydro_tables.lookups import settling, water
+from smallhydro_tables.lookups.turbines import particle_limit
 from smallhydro_tables.numeric import Floats
 from smallhydro_tables.schemas.declare import (
+    Exact,
     above_zero,
     arrays_of,
     close,
@@ -18,15 +20,14 @@ from smallhydro_tables.schemas.declare import (
 TEMP_C = number("Water temperature", "°C", low=0, high=40)
 
 
-def _velocity_agrees(frame: pl.DataFrame) -> Floats:
-    expected = settling.settling_velocity(
+def _velocity_mms(frame: pl.DataFrame) -> Floats:
+    return settling.settling_velocity(
         frame["d_mm"],
         frame["method"],
         temp_c=frame["temp_c"],
         grain_density=frame["grain_density"],
         out_of_range="nan",
     )
-    return close(frame["velocity_mms"], expected)
 
 
 def _reynolds_agrees(frame: pl.DataFrame) -> Floats:
@@ -60,11 +61,21 @@ TABLES = [
         },
         key=["method", "grain_density", "temp_c", "d_mm"],
         sources=["gabayan2025", "iapws"],
+        scales={
+            "grain_density": "linear",
+            "temp_c": "linear",
+            "d_mm": "log",
+            "velocity_mms": "log",
+            "reynolds": "log",
+        },
+        exact=Exact("settling_velocity", lambda at: {"velocity_mms": _velocity_mms(at)}),
         physics={
             "velocity rises with diameter": lambda _: rises(
                 pl.col("velocity_mms"), "d_mm", "method", "grain_density", "temp_c"
             ),
-            "velocities agree with their formulas": _velocity_agrees,
+            "velocities agree with their formulas": lambda frame: close(
+                frame["velocity_mms"], _velocity_mms(frame)
+            ),
             "Reynolds number and validity follow from the velocity": _reynolds_agrees,
         },
     ),
@@ -81,6 +92,10 @@ TABLES = [
         },
         key=["turbine", "head_m"],
         sources=["gabayan2025"],
+        scales={"head_m": "linear"},
+        exact=Exact(
+            "particle_limit", lambda at: {"d_mm": particle_limit(at["turbine"], at["head_m"])}
+        ),
         physics={
             "the limit never grows with head": lambda _: rises(
                 -pl.col("d_mm"), "head_m", "turbine", strictly=False
@@ -98,6 +113,7 @@ TABLES = [
         },
         key=["temp_c"],
         sources=["iapws"],
+        scales={"temp_c": "linear"},
         physics={
             "viscosity falls with temperature": lambda _: rises(-pl.col("viscosity_m2s"), "temp_c"),
             "properties change smoothly": _is_smooth,

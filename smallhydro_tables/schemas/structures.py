@@ -8,6 +8,7 @@ from smallhydro_tables.lookups.pipes import RIVER_TEMP_C, penstock
 from smallhydro_tables.numeric import Floats
 from smallhydro_tables.release.store import constant
 from smallhydro_tables.schemas.declare import (
+    Exact,
     above_zero,
     agrees,
     close,
@@ -92,6 +93,8 @@ TABLES = [
         },
         key=["sdr", "outer_mm", "flow_m3s"],
         sources=["pe100", "iso4427", "iapws"],
+        scales=dict.fromkeys(("flow_m3s", "velocity_ms", "friction_factor", "loss_m_per_m"), "log"),
+        exact=Exact("penstock", lambda at: vars(_penstock_of(at, at["flow_m3s"]))),
         physics={
             "loss rises with flow": lambda _: rises(
                 pl.col("loss_m_per_m"), "flow_m3s", "outer_mm", "sdr"
@@ -118,6 +121,8 @@ TABLES = [
         },
         key=["head_m"],
         sources=["pe100"],
+        scales={"head_m": "linear"},
+        exact=Exact("penstock", lambda at: vars(penstock(at["head_m"], 1, 1))),
         physics={"the ratio falls with head": lambda _: rises(-pl.col("surge_ratio"), "head_m")},
     ),
     declare(
@@ -138,6 +143,8 @@ TABLES = [
         },
         key=["frazil_percent", "h_rel", "a_rel"],
         sources=["lavrov2013"],
+        scales=dict.fromkeys(("frazil_percent", "h_rel", "a_rel"), "linear"),
+        exact=Exact("winter_intake", lambda at: vars(_intake_of(at))),
         physics={
             "flows agree with the coefficients": agrees(
                 _intake_of,

@@ -46,7 +46,11 @@ def test_verify_names_each_damaged_file(bundle, tmp_path):
 
 @pytest.mark.parametrize("client", ["installed", "oldest"])
 def test_the_database_works_in_a_bare_client(bundle, client):
-    python = sys.executable if client == "installed" else os.environ.get("SMALLHYDRO_OLD_DUCKDB")
+    python = (
+        sys.executable
+        if client == "installed"
+        else os.environ.get("SMALLHYDRO_OLD_DUCKDB", "").split(os.pathsep)[0]
+    )
     if not python:
         pytest.skip("set SMALLHYDRO_OLD_DUCKDB to a Python that has DuckDB 1.1")
     query = """select density(1, 0.42, 1.95), ordinate(1, 0.42, 1.95), exceedance(1, 1, 2),

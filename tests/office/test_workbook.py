@@ -133,4 +133,4 @@ def test_tables_are_laid_out_as_in_a_handbook(bundle):
     line = next(row for row in rows[block:] if row[0] == 1)
     assert line[header.index(1)] == pytest.approx(np.exp(-1))
     notes = " ".join(str(row[0]) for row in rows[:6])
-    assert all(word in notes for word in ("1.0.0", "Ibragimova", "Range", "Table 3"))
+    assert all(word in notes for word in ("1.1.0", "Ibragimova", "Range", "Table 3"))

@@ -1,105 +1,129 @@
 -- The flow distribution: the SQL twin of formulas/flow.py and lookups/flow.py.
--- Inner columns start with an underscore, so that they cannot be taken for a user's.
-{% from "lookup.jinja" import lookup %}
-{% from "patches.jinja" import interpolated %}
 
+{% block _km_minimum_ratio %}
 CREATE MACRO _km_minimum_ratio(cv) AS 2 - (2 + 2 * cv * cv) / (cv * (sqrt(1 + cv * cv) + 2 * cv));
+{% endblock %}
 
-CREATE MACRO _held(x, low, high) AS least(greatest(x::DOUBLE, low), high);
+{% block _km_edge_distance %}
+CREATE MACRO _km_edge_distance(cv, cs_cv) AS
+    ln((cs_cv - _km_minimum_ratio(cv)) / ({{ flow.RATIO_CEILING | double }} - cs_cv));
+{% endblock %}
 
+{% block _asinh %}
 CREATE MACRO _asinh(x) AS sign(x) * ln(abs(x) + sqrt(1 + x * x));
+{% endblock %}
+
+-- DuckDB refuses the logarithm of zero.
+{% block _km_log %}
+CREATE MACRO _km_log(kp) AS ln(least(greatest(kp, 5e-324), 1e308));
+{% endblock %}
 
 -- DuckDB has no expm1, so the series reaches further than in Python.
-CREATE MACRO _km_half_deviance(q, w, qw) AS CASE
-    WHEN abs(qw) < 0.003 THEN w * w * (0.5 + qw * (1 / 6 + qw * (1 / 24 + qw / 120)))
-    ELSE (exp(qw) - 1 - qw) / (q * q)
+{% block _km_half_deviance %}
+CREATE MACRO _km_half_deviance(q, w) AS CASE
+    WHEN abs(q * w) < 0.003 THEN w * w * (0.5 + q * w * (1 / 6 + q * w * (1 / 24 + q * w / 120)))
+    ELSE (exp(least(q * w, 600)) - 1 - least(q * w, 600)) / (q * q)
 END;
+{% endblock %}
 
-{#- A row out of range joins no cell, so its subquery gives NULL. A WHERE here would mislead the
-    planner into building the join on the user's rows. #}
-{% macro parameters(argument, condition) %}
-    {% call interpolated(grids.PARAMETERS) %}
-        SELECT _argument,
-            ln(greatest(_cv, 0.01)) AS _x,
-            CASE WHEN {{ condition }} AND {{ inside(grids.CV, "_cv") }} AND {{ inside(grids.CS_CV, "_cs_cv") }}
-                AND _above_edge >= {{ grids.LEAST_MARGIN | double }}
-            THEN ln(_above_edge / ({{ flow.RATIO_CEILING | double }} - _cs_cv)) END AS _y
-        FROM (
-            SELECT *, _cs_cv - _km_minimum_ratio(_cv) AS _above_edge
-            FROM (SELECT {{ argument }}::DOUBLE AS _argument, cv::DOUBLE AS _cv, cs_cv::DOUBLE AS _cs_cv)
-        )
-    {% endcall %}
-{% endmacro %}
+{% block _km_density %}
+CREATE MACRO _km_density(kp, log_kp, w, sigma, q, mu, log_scale) AS CASE
+    WHEN kp > 0 AND kp < 1e308 THEN exp(log_scale - _km_half_deviance(q, w) - log_kp)
+    WHEN kp != 0 THEN 0
+    WHEN abs(sigma * q - 1) < {{ flow.FINITE_AT_ZERO | double }} THEN exp(log_scale + 1 / (q * q) - mu)
+    WHEN sigma * q > 1 THEN 'Infinity'::DOUBLE
+    ELSE 0
+END;
+{% endblock %}
 
-{% set deviates %}(
-    SELECT *, least(_q * _w, 600) AS _qw
-    FROM (
-        SELECT *, (_log_kp - _mu) / _sigma AS _w
-        FROM (SELECT *, ln(_held(_argument, 5e-324, 1e308)) AS _log_kp FROM {{ parameters("kp", "NOT isnan(_argument)") }})
-    )
-){% endset %}
+{% block _km_root_deviance %}
+CREATE MACRO _km_root_deviance(q, w) AS sign(w) * sqrt(2 * _km_half_deviance(q, w));
+{% endblock %}
 
-CREATE MACRO _km_density(kp, cv, cs_cv) AS (
-    SELECT CASE
-        WHEN _argument > 0 AND _argument < 1e308
-            THEN exp(_log_scale - _km_half_deviance(_q, _w, _qw) - _log_kp)
-        WHEN _argument != 0 THEN 0
-        WHEN abs(_sigma * _q - 1) < {{ flow.FINITE_AT_ZERO | double }} THEN exp(_log_scale + 1 / (_q * _q) - _mu)
-        WHEN _sigma * _q > 1 THEN 'Infinity'::DOUBLE
-        ELSE 0
-    END
-    FROM {{ deviates }}
-);
-
-CREATE MACRO _km_ordinate(p_percent, cv, cs_cv) AS (
-    SELECT exp(_mu + _sigma * _w)
-    FROM {% call interpolated(grids.DEVIATES) %}
-        SELECT _mu, _sigma, _asinh(_q) AS _x, ln(_argument / (100 - _argument)) AS _y
-        FROM {{ parameters("p_percent", inside(grids.P_PERCENT, "_argument")) }}
-    {% endcall %}
-);
-
+{% block _km_stretched %}
 {% set limit = grids.DEVIANCE_LIMIT | double %}
-CREATE MACRO _km_exceedance(kp, cv, cs_cv) AS (
-    SELECT CASE
-        WHEN _argument <= 0 OR _deviance < -{{ limit }} THEN 100
-        WHEN _deviance > {{ limit }} THEN 0
-        ELSE 100 / (1 + exp(-_logit))
-    END
-    FROM {% call interpolated(grids.EXCEEDANCES) %}
-        SELECT _argument, _deviance, _asinh(_q) AS _x,
-            _asinh({{ grids.DEVIANCE_STRETCH | double }} * _held(_deviance, -{{ limit }}, {{ limit }})) AS _y
-        FROM (SELECT *, sign(_w) * sqrt(2 * _km_half_deviance(_q, _w, _qw)) AS _deviance FROM {{ deviates }})
+CREATE MACRO _km_stretched(deviance) AS
+    _asinh({{ grids.DEVIANCE_STRETCH | double }} * least(greatest(deviance, -{{ limit }}), {{ limit }}));
+{% endblock %}
+
+{% block _km_percent %}
+CREATE MACRO _km_percent(kp, deviance, logit) AS CASE
+    WHEN kp <= 0 OR deviance < -{{ grids.DEVIANCE_LIMIT | double }} THEN 100
+    WHEN deviance > {{ grids.DEVIANCE_LIMIT | double }} THEN 0
+    ELSE 100 / (1 + exp(-logit))
+END;
+{% endblock %}
+
+{% block _km_parameter_patch %}{{ patch_macro("_km_parameter_patch", grids.PARAMETERS) }}{% endblock %}
+{% block _km_deviate_patch %}{{ patch_macro("_km_deviate_patch", grids.DEVIATES) }}{% endblock %}
+{% block _km_exceedance_patch %}{{ patch_macro("_km_exceedance_patch", grids.EXCEEDANCES) }}{% endblock %}
+
+{% block _km_exceedance %}
+CREATE MACRO _km_exceedance(kp, sigma, q, mu) AS
+{% call let("_deviance", "_km_root_deviance(q, (_km_log(kp) - mu) / sigma)") %}
+    _km_percent(kp, _deviance, _km_exceedance_patch(_asinh(q), _km_stretched(_deviance)).logit)
+{% endcall %};
+{% endblock %}
+
+{% block density %}
+{% call(rules) river_rules() %}{% call lookup("density", "kp, cv, cs_cv", ["kp", "cv", "cs_cv"], rules) %}
+    {% call let("_p", "_km_parameter_patch(ln((_a).cv), _km_edge_distance((_a).cv, (_a).cs_cv))") %}
+    {% call let("_log", "_km_log((_a).kp)") %}
+        _km_density((_a).kp, _log, (_log - (_p).mu) / (_p).sigma, (_p).sigma, (_p).q, (_p).mu, (_p).log_scale)
+    {% endcall %}{% endcall %}
+{% endcall %}{% endcall %}
+{% endblock %}
+
+{% block ordinate %}
+{% call(rules) river_rules() %}
+{% call lookup("ordinate", "p_percent, cv, cs_cv", ["p_percent", "cv", "cs_cv"], [rule(grids.P_PERCENT)] + rules) %}
+    {% call let("_p", "_km_parameter_patch(ln((_a).cv), _km_edge_distance((_a).cv, (_a).cs_cv))") %}
+        exp((_p).mu + (_p).sigma * _km_deviate_patch(_asinh((_p).q), ln((_a).p_percent / (100 - (_a).p_percent))).w)
     {% endcall %}
-);
+{% endcall %}{% endcall %}
+{% endblock %}
 
-{% set uncovered %}
-    CASE WHEN _a.cs_cv <= _km_minimum_ratio(_a.cv)
-        THEN 'No Kritsky-Menkel distribution has cv=' ELSE 'The tables do not cover cv=' END,
-    _a.cv, ' with cs_cv=', _a.cs_cv, '. At this cv, use cs_cv from ',
-    ceil(100 * greatest({{ grids.CS_CV.low }}, _km_minimum_ratio(_a.cv) + {{ grids.EDGE_MARGIN }})) / 100,
-    ' to {{ grids.CS_CV.high }}.'
-{% endset %}
-{% set river = [
-    rule(grids.CV),
-    (rule(grids.CS_CV)[0] ~ " OR _a.cs_cv - _km_minimum_ratio(_a.cv) < " ~ grids.LEAST_MARGIN | double, uncovered),
-] %}
+{% block exceedance %}
+{% call(rules) river_rules() %}{% call lookup("exceedance", "kp, cv, cs_cv", ["kp", "cv", "cs_cv"], rules) %}
+    {% call let("_p", "_km_parameter_patch(ln((_a).cv), _km_edge_distance((_a).cv, (_a).cs_cv))") %}
+        _km_exceedance((_a).kp, (_p).sigma, (_p).q, (_p).mu)
+    {% endcall %}
+{% endcall %}{% endcall %}
+{% endblock %}
 
-{% for name, first, rules in (
-    ("density", "kp", river),
-    ("ordinate", "p_percent", [rule(grids.P_PERCENT)] + river),
-    ("exceedance", "kp", river),
-) %}
-{% set signature = first ~ ", cv, cs_cv" %}
-{% call lookup(name, signature, [first, "cv", "cs_cv"], rules, quick="_km_%s(%s)" % (name, signature)) %}
-    NULL
-{% endcall %}
-{% endfor %}
-
+{% block probability_between %}
+{% call(rules) river_rules() %}
 {% call lookup(
     "probability_between", "kp_low, kp_high, cv, cs_cv", ["kp_low", "kp_high", "cv", "cs_cv"],
-    river + [("_a.kp_low > _a.kp_high", "'kp_low=', _a.kp_low, ' is above kp_high=', _a.kp_high, '. Swap them.'")],
-    fetched={"answer": "_km_exceedance(kp_low, cv, cs_cv) - _km_exceedance(kp_high, cv, cs_cv)"}
+    rules + [("(_a).kp_low > (_a).kp_high", "'kp_low=', (_a).kp_low, ' is above kp_high=', (_a).kp_high, '. Swap them.'")]
 ) %}
-    greatest(_a.answer, 0)
-{% endcall %}
+    {% call let("_p", "_km_parameter_patch(ln((_a).cv), _km_edge_distance((_a).cv, (_a).cs_cv))") %}
+        greatest(_km_exceedance((_a).kp_low, (_p).sigma, (_p).q, (_p).mu) - _km_exceedance((_a).kp_high, (_p).sigma, (_p).q, (_p).mu), 0)
+    {% endcall %}
+{% endcall %}{% endcall %}
+{% endblock %}
+
+{% block with_density %}
+CREATE MACRO with_density(name) AS TABLE
+{{ beside("density", "kp", "_km_density(_km_kp, _km_log_kp, _km_w, _km_sigma, _km_q, _km_mu, _km_log_scale)", ["log_kp", "w"]) }}
+FROM {{ with_deviates("density") }};
+{% endblock %}
+
+{% block with_ordinate %}
+CREATE MACRO with_ordinate(name) AS TABLE
+{{ beside("ordinate", "p_percent", "exp(_km_mu + _km_sigma * _km_w)", ["w"]) }}
+FROM {% call joined(grids.DEVIATES) %}
+    SELECT *, _asinh(_km_q) AS _km_x,
+        CASE WHEN _km_q IS NOT NULL THEN ln(_km_p_percent / (100 - _km_p_percent)) END AS _km_y
+    FROM {{ with_parameters("ordinate", "p_percent", [rule(grids.P_PERCENT, "_km_")]) }}
+{% endcall %};
+{% endblock %}
+
+{% block with_exceedance %}
+CREATE MACRO with_exceedance(name) AS TABLE
+{{ beside("exceedance", "kp", "_km_percent(_km_kp, _km_deviance, _km_logit)", ["log_kp", "w", "deviance", "logit"]) }}
+FROM {% call joined(grids.EXCEEDANCES) %}
+    SELECT *, _asinh(_km_q) AS _km_x, _km_stretched(_km_deviance) AS _km_y
+    FROM (SELECT *, _km_root_deviance(_km_q, _km_w) AS _km_deviance FROM {{ with_deviates("exceedance") }})
+{% endcall %};
+{% endblock %}

@@ -1,47 +1,56 @@
 -- A section's flow, power and units: the SQL twin of lookups/turbines.py and lookups/units.py.
-{% from "lookup.jinja" import lookup %}
 
+{% block _section_flow_m3s %}
 CREATE MACRO _section_flow_m3s(width_m, depth_m, velocity_ms) AS
     {{ constant("section_flow_factor") | double }} * width_m * depth_m * velocity_ms;
+{% endblock %}
 
+{% block section_flow %}
 {% call lookup(
     "section_flow", "width_m, depth_m, velocity_ms", ["width_m", "depth_m", "velocity_ms"],
     turbines.SECTION | map("rule") | list
 ) %}
-    _section_flow_m3s(_a.width_m, _a.depth_m, _a.velocity_ms)
+    _section_flow_m3s((_a).width_m, (_a).depth_m, (_a).velocity_ms)
 {% endcall %}
+{% endblock %}
 
+{% block _power_kw %}
 {% set types = arrays("turbine_types") %}
 CREATE MACRO _power_kw(turbine, flow_m3s, head_m) AS {{ g }} * flow_m3s * head_m * CASE turbine
 {% for name in types.turbine %}
     WHEN {{ name | quoted }} THEN {{ types.efficiency[loop.index0] | double }}
 {% endfor %}
 END;
+{% endblock %}
 
+{% block turbine_power %}
 {% call lookup(
     "turbine_power", "turbine, flow_m3s, head_m", ["flow_m3s", "head_m"],
     [
         unknown("turbine"), rule(turbines.FLOW_M3S), rule(turbines.HEAD_M),
         (
-            "_power_kw(_a.standard, 1, 1) IS NULL",
-            "replace(" ~ turbines.explain_no_efficiency("{}") | quoted ~ ", '{}', _a.standard)",
+            "_power_kw((_d).standard, 1, 1) IS NULL",
+            "replace(" ~ turbines.explain_no_efficiency("{}") | quoted ~ ", '{}', (_d).standard)",
         ),
     ],
     texts=["turbine"],
-    fetched={"standard": "_standard_turbine(turbine)"}
+    derived={"standard": "_standard_turbine((_a).turbine)"}
 ) %}
-    _power_kw(_a.standard, _a.flow_m3s, _a.head_m)
+    _power_kw((_d).standard, (_a).flow_m3s, (_a).head_m)
 {% endcall %}
+{% endblock %}
 
-{% for name, part in (("_site_head_m", "head_m"), ("_site_flow_m3s", "flow_m3s")) %}
-{% call lookup(name, "head_m, flow_m3s", ["head_m", "flow_m3s"], [rule(turbines.HEAD_M), rule(turbines.FLOW_M3S)], nan="NULL") %}
-    _a.{{ part }} * {{ slack | double }}
+{% block _site %}
+{% call lookup("_site", "head_m, flow_m3s", ["head_m", "flow_m3s"], [rule(turbines.HEAD_M), rule(turbines.FLOW_M3S)], nan="NULL") %}
+    {'head': (_a).head_m * {{ slack | double }}, 'flow': (_a).flow_m3s * {{ slack | double }}}
 {% endcall %}
-{% endfor %}
+{% endblock %}
 
--- The arguments are bound where no column of `units` is in scope.
+-- The arguments stand in VALUES, which refuses an aggregate or a window as any table function does.
+{% block select_units %}
 CREATE MACRO select_units(head_m, flow_m3s) AS TABLE
     SELECT unit.*
-    FROM (SELECT _site_head_m(head_m, flow_m3s), _site_flow_m3s(head_m, flow_m3s)) AS site(_head, _flow)
-    JOIN main.units AS unit ON unit.head_m <= site._head AND unit.flow_m3s <= site._flow
+    FROM (VALUES (_site(head_m, flow_m3s))) AS sites(_site)
+    JOIN {{ rows_of("units") }} AS unit ON unit.head_m <= sites._site.head AND unit.flow_m3s <= sites._site.flow
     ORDER BY unit.power_kw DESC, unit.plausible DESC, unit.name;
+{% endblock %}

@@ -1,6 +1,6 @@
 -- Hydraulic size and particle limits: the SQL twin of formulas/settling.py and their look-ups.
-{% from "lookup.jinja" import lookup %}
 
+{% block _settling_ms %}
 CREATE MACRO _settling_ms(method, d_m, r, nu, temp_c) AS CASE method
     WHEN 'stokes' THEN r * {{ g }} * d_m * d_m / (18 * nu)
     WHEN 'ferguson_church' THEN r * {{ g }} * d_m * d_m / (18 * nu + sqrt(0.75 * r * {{ g }} * pow(d_m, 3)))
@@ -11,7 +11,9 @@ CREATE MACRO _settling_ms(method, d_m, r, nu, temp_c) AS CASE method
         ELSE 1.068 * sqrt(r * {{ g }} * d_m)
     END
 END;
+{% endblock %}
 
+{% block settling_velocity %}
 {% set sizes, velocities = settling.printed_curve() %}
 {% call lookup(
     "settling_velocity",
@@ -20,23 +22,25 @@ END;
     [
         unknown("method"), rule(settling.D_MM), rule(settling.TEMP_C), rule(settling.GRAIN_DENSITY),
         (
-            "_a.standard = 'arkhangelsky' AND NOT (_a.d_mm BETWEEN %s AND %s AND _a.temp_c = %s AND _a.grain_density = %s)"
+            "(_d).standard = 'arkhangelsky' AND NOT ((_a).d_mm BETWEEN %s AND %s AND (_a).temp_c = %s AND (_a).grain_density = %s)"
                 % (sizes[0] | double, sizes[-1] | double, settling.STANDARD_TEMP_C, settling.QUARTZ_KGM3),
             settling.explain_print() | quoted,
         ),
     ],
     texts=["method"],
-    fetched={
-        "standard": "_standard_method(method)",
-        "water": "_water_density_kgm3(temp_c)",
-        "nu": "_water_viscosity_m2s(temp_c)",
+    derived={
+        "standard": "_standard_method((_a).method)",
+        "water": "_water_density_kgm3((_a).temp_c)",
+        "nu": "_water_viscosity_m2s((_a).temp_c)",
     }
 ) %}
-    CASE WHEN _a.standard = 'arkhangelsky' THEN {{ linear(sizes, velocities, "_a.d_mm") }}
-    ELSE 1000 * _settling_ms(_a.standard, _a.d_mm / 1000, _a.grain_density / _a.water - 1, _a.nu, _a.temp_c)
+    CASE WHEN (_d).standard = 'arkhangelsky' THEN {{ linear(sizes, velocities, "(_a).d_mm") }}
+    ELSE 1000 * _settling_ms((_d).standard, (_a).d_mm / 1000, (_a).grain_density / (_d).water - 1, (_d).nu, (_a).temp_c)
     END
 {% endcall %}
+{% endblock %}
 
+{% block _step_limit_mm %}
 CREATE MACRO _step_limit_mm(turbine, head_m) AS CASE
 {% for name, (heads, limits) in turbines.limit_rows().items() %}
     {% for head in heads %}
@@ -44,9 +48,11 @@ CREATE MACRO _step_limit_mm(turbine, head_m) AS CASE
     {% endfor %}
 {% endfor %}
 END;
+{% endblock %}
 
+{% block particle_limit %}
 {% set no_limit %}
-    'head_m=', _a.head_m, ': ', CASE _a.standard
+    'head_m=', (_a).head_m, ': ', CASE (_d).standard
     {% for name in known("turbine") %}
         WHEN {{ name | quoted }} THEN {{ turbines.explain_no_limit(name) | quoted }}
     {% endfor %}
@@ -56,15 +62,16 @@ END;
     "particle_limit", "turbine, head_m, interp := 'step'", ["head_m"],
     [
         unknown("turbine"), not_one_of("interp", turbines.LIMIT_INTERPOLATIONS), rule(turbines.HEAD_M),
-        ("_step_limit_mm(_a.standard, _a.head_m) IS NULL", no_limit),
+        ("_step_limit_mm((_d).standard, (_a).head_m) IS NULL", no_limit),
     ],
     texts=["turbine", "interp"],
-    fetched={"standard": "_standard_turbine(turbine)"}
+    derived={"standard": "_standard_turbine((_a).turbine)"}
 ) %}
     CASE
-        WHEN _a.interp = 'step' THEN _step_limit_mm(_a.standard, _a.head_m)
+        WHEN (_a).interp = 'step' THEN _step_limit_mm((_d).standard, (_a).head_m)
     {% for name, (heads, limits) in turbines.limit_rows().items() %}
-        WHEN _a.standard = {{ name | quoted }} THEN {{ linear(heads, limits, "_a.head_m") }}
+        WHEN (_d).standard = {{ name | quoted }} THEN {{ linear(heads, limits, "(_a).head_m") }}
     {% endfor %}
     END
 {% endcall %}
+{% endblock %}
