@@ -10,7 +10,7 @@ import polars as pl
 
 import smallhydro_tables as sht
 from benchmarks.timing import Row, race
-from smallhydro_tables.office.results import save
+from smallhydro_tables.outputs.results import save
 
 
 def energy() -> Iterator[Row]:

@@ -13,9 +13,10 @@ from scipy import interpolate, stats
 import smallhydro_tables as sht
 from benchmarks.timing import Row, race
 from builders import catalog
-from builders.kritsky_menkel import solve
-from smallhydro_tables.formulas import flow, moments, quantiles
-from smallhydro_tables.numeric import Floats
+from builders.flow_solver import solve
+from smallhydro_tables.core.numeric import Floats
+from smallhydro_tables.subjects.flow import formulas as flow
+from smallhydro_tables.subjects.flow import moments, quantiles
 
 MILLION = 1_000_000
 # Errors are the largest on this many points, relative to max(1, density) or to the ordinate.
@@ -24,7 +25,7 @@ GRID = "SciPy linear grid"
 
 
 def random_points(count: int) -> list[Floats]:
-    """Kp, Cv and Cs/Cv, in the part of the paper's grid where every distribution exists."""
+    """Kp, Cv and Cs/Cv, in the part of Ibragimova's grid where every distribution exists."""
     rng = np.random.default_rng(0)
     return [rng.uniform(low, high, count) for low, high in ((0.1, 3), (0.1, 2), (1.5, 4))]
 

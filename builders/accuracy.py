@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from smallhydro_tables.lookups.grids import EXACT, STENCILS, GriddedColumn, release_column
-from smallhydro_tables.release.store import current
-from smallhydro_tables.schemas.declare import Exact
+from smallhydro_tables.core.declare import Exact
+from smallhydro_tables.core.grids import EXACT, STENCILS, GriddedColumn, release_column
+from smallhydro_tables.core.release.store import current
 
 # Errors are relative to the exact value, or to this share of the column's median if that is more.
 FLOOR = 0.1
@@ -27,7 +27,9 @@ def worst_errors(table: str, exact: Exact) -> Iterator[tuple[str, dict[str, floa
         for interp in STENCILS:
             found = release_column(table, column).at(points.to_dict(), interp, "nan")
             with np.errstate(invalid="ignore"):
-                errors[interp] = abs(found - truth[column]) / np.maximum(abs(truth[column]), floor)
+                errors[interp] = np.abs(found - truth[column]) / np.maximum(
+                    np.abs(truth[column]), floor
+                )
         worst = {interp: float(np.nanmax(each)) for interp, each in errors.items()}
         yield column, worst, float(np.nanmedian(errors["linear"]))
 

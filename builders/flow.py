@@ -1,12 +1,16 @@
 """The flow distribution's reading tables (Ibragimova 2019)."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import polars as pl
 
-from builders import catalog
-from builders.kritsky_menkel import solve
-from smallhydro_tables.formulas import flow, moments, quantiles
-from smallhydro_tables.schemas.declare import arrays_of
+from builders import catalog, flow_patches
+from builders.flow_solver import solve
+from builders.published import Printed, as_printed, cells
+from smallhydro_tables.core.declare import arrays_of
+from smallhydro_tables.subjects.flow import formulas as flow
+from smallhydro_tables.subjects.flow import moments, quantiles
 
 
 def build() -> catalog.Tables:
@@ -15,6 +19,8 @@ def build() -> catalog.Tables:
     yield "km_density", _density(parameters)
     yield "km_ordinates", _ordinates(parameters)
     yield "year_classes", _year_classes()
+    yield "bias_corrections", catalog.csv("flow/bias_corrections")
+    yield from flow_patches.build()
 
 
 def _parameters() -> pl.DataFrame:
@@ -47,6 +53,21 @@ def _year_classes() -> pl.DataFrame:
     """P follows from the return period, which mends the misprint in the last row."""
     rare_percent = (100 / pl.col("return_period_years")).round()
     dry = pl.col("p_percent") > 50
-    return catalog.csv("published/ibragimova2019_year_classes").with_columns(
+    return catalog.csv("flow/published/ibragimova2019_year_classes").with_columns(
         p_percent=pl.when(dry).then(100 - rare_percent).otherwise(rare_percent)
+    )
+
+
+def printed() -> Iterator[Printed]:
+    source = "ibragimova2019"
+    density = as_printed(f"flow/published/{source}_density").rename({"cs_cv_as_labelled": "cs_cv"})
+    for (number,), table in density.group_by("table", maintain_order=True):
+        yield from cells(source, f"Table {number}", table, ["cs_cv", "cv", "kp"], density="density")
+    yield from cells(
+        source,
+        "Table 1",
+        as_printed(f"flow/published/{source}_year_classes"),
+        ["name_en"],
+        year_class_period="return_period_years",
+        year_class_p_percent="p_percent",
     )

@@ -7,16 +7,16 @@ from typing import Any
 import pandera.polars as pa
 import polars as pl
 
-from builders import catalog, energy, evidence, flow, patches, plants, sediment, structures
+from builders import catalog, subject_builders
+from smallhydro_tables.checks.gathered import SCHEMAS
 from smallhydro_tables.checks.verification import verify
-from smallhydro_tables.errors import InputError, ReleaseError
-from smallhydro_tables.files import replacing, sha256
-from smallhydro_tables.release.manifest import MANIFEST, write_manifest
-from smallhydro_tables.release.store import Store, using
-from smallhydro_tables.schemas import SCHEMAS
+from smallhydro_tables.core.declare import meaning_and_unit
+from smallhydro_tables.core.errors import InputError, ReleaseError
+from smallhydro_tables.core.files import replacing, sha256
+from smallhydro_tables.core.release.manifest import MANIFEST, write_manifest
+from smallhydro_tables.core.release.store import Store, using
 
 VERSION = "1.1.0"
-FAMILIES = (evidence, flow, patches, sediment, plants, energy, structures)
 FIELD_TYPES = {"Float64": "number", "Int64": "integer", "String": "string", "Boolean": "boolean"}
 
 
@@ -27,12 +27,14 @@ def build_release(folder: Path, progress: Callable[[str], None] = lambda _: None
     with replacing(folder) as fresh:
         fresh.mkdir()
         resources: dict[str, Any] = {}
-        for step, family in enumerate(FAMILIES, start=1):
-            progress(f"[{step}/{len(FAMILIES)}] {family.__name__}")
-            tables = family.build()
+        builders = subject_builders()
+        for step, builder in enumerate(builders, start=1):
+            progress(f"[{step}/{len(builders)}] {builder.__name__}")
+            tables = builder.build()
             while table := _next_table(tables, fresh, resources):
                 name, frame = table
-                resources[name] = _write(SCHEMAS[name], frame, fresh)
+                with using(Store(fresh, borrows=False)):
+                    resources[name] = _write(SCHEMAS[name], frame, fresh)
         progress("verifying")
         if problems := verify(fresh).problems:
             raise ReleaseError("\n".join([f"The build is invalid; {folder} is kept.", *problems]))
@@ -52,7 +54,7 @@ def _next_table(
         "resources": [resources[name] for name in SCHEMAS if name in resources],
     }
     write_manifest(folder, package)
-    with using(Store(folder)):
+    with using(Store(folder, borrows=False)):
         return next(tables, None)
 
 
@@ -79,14 +81,14 @@ def _write(schema: pa.DataFrameSchema, frame: pl.DataFrame, folder: Path) -> dic
         "sizeBytes": path.stat().st_size,
         "rows": frame.height,
         "internal": metadata["internal"],
+        "role": metadata["role"],
         **({"sources": cited} if cited else {}),
         "schema": {
             "fields": [
                 {
                     "name": name,
                     "type": FIELD_TYPES[str(types[name])],
-                    "description": column.description,
-                    "unit": column.metadata["unit"],
+                    **dict(zip(("description", "unit"), meaning_and_unit(column), strict=True)),
                     **({"scale": scales[name]} if name in scales else {}),
                 }
                 for name, column in schema.columns.items()
@@ -103,5 +105,5 @@ def _citations() -> dict[str, dict[str, str]]:
             "title": row["title"],
             **({"path": f"https://doi.org/{row['doi']}"} if row["doi"] else {}),
         }
-        for row in catalog.csv("sources").iter_rows(named=True)
+        for row in catalog.every("sources").iter_rows(named=True)
     }

@@ -6,4 +6,7 @@ pay for Polars, SciPy or Pandera.
 
 import lazy_loader
 
+from smallhydro_tables import moved
+
+moved.install()
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,13 +1,12 @@
 """Answering from another release than the shipped one."""
 
 import functools
-import inspect
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import smallhydro_tables
-from smallhydro_tables.release.store import Store, using
+from smallhydro_tables.core.release.store import Store, using
 
 
 class Release:
@@ -21,25 +20,40 @@ class Release:
     def __repr__(self) -> str:
         return f"Release({str(self.folder)!r})"
 
-    def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *(name for name in dir(smallhydro_tables) if name.islower())]
 
-    def __getattr__(self, name: str) -> Callable[..., Any]:
-        function = None if name.startswith("_") else getattr(smallhydro_tables, name, None)
-        if not inspect.isfunction(function):
-            raise AttributeError(f"A release has no {name!r}.")
+class _Method:
+    """A public function as a method. It is imported on first use; editors read `opened.pyi`."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def __get__(self, release: Release | None, _: type) -> Callable[..., Any]:
+        function = getattr(smallhydro_tables, self.name)
+        if release is None:
+            return function
 
         @functools.wraps(function)
         def method(*arguments: Any, **options: Any) -> Any:
-            with using(self._store):
+            with using(release._store):
                 return function(*arguments, **options)
 
         return method
 
 
+FUNCTIONS = [name for name in vars(smallhydro_tables)["__all__"] if name[0].islower()]
+for _name in FUNCTIONS:
+    setattr(Release, _name, _Method(_name))
+
+
 def open_release(folder: str | Path) -> Release:
     """Open a release or an exported bundle, so that an old calculation can be repeated.
 
-    The folder is data: nothing in it is run, and no path is followed out of it.
+    What it lacks comes from the shipped release, with a warning. The folder is data: nothing in it
+    is run, and no path is followed out of it.
+
+    Parameters
+    ----------
+    folder
+        The folder that holds `datapackage.json`.
     """
     return Release(folder)

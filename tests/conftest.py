@@ -11,8 +11,8 @@ from playwright.sync_api import sync_playwright
 
 import smallhydro_tables as sht
 from smallhydro_tables.cli import main
-from smallhydro_tables.files import sha256
-from smallhydro_tables.release.manifest import SHIPPED
+from smallhydro_tables.core.files import sha256
+from smallhydro_tables.core.release.manifest import SHIPPED
 
 ROOT = Path(__file__).parents[1]
 

@@ -17,7 +17,7 @@ from pathlib import Path
 import polars as pl
 
 import smallhydro_tables as sht
-from smallhydro_tables.reports import site_report
+from smallhydro_tables.outputs.report import site_report
 
 ROOT = Path(__file__).parents[1]
 MONTHS = "Day;I;II;III;IV;V;VI;VII;VIII;IX;X;XI;XII\n"

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import smallhydro_tables as sht
-from smallhydro_tables.release.manifest import SHIPPED
+from smallhydro_tables.core.release.manifest import SHIPPED
 
 PRELUDE = """
 import concurrent.futures as futures, math, multiprocessing, sys, threading

@@ -7,9 +7,9 @@ from typing import Any
 
 import polars as pl
 
-from smallhydro_tables.cells import readable
-from smallhydro_tables.errors import ReleaseError, SmallHydroWarning
-from smallhydro_tables.release.store import Store
+from smallhydro_tables.core.cells import readable
+from smallhydro_tables.core.errors import ReleaseError, SmallHydroWarning
+from smallhydro_tables.core.release.store import Store
 
 COLUMNS = {
     "table": pl.String,
@@ -27,7 +27,14 @@ Change = dict[str, Any]
 def diff(old: Any, new: Any) -> pl.DataFrame:
     """A row for each table, column or set of values that differs between two releases or bundles.
 
-    Rows are matched by their key. `old`, `new` and `at` show the largest change in a column.
+    Rows are matched by their key. The columns `old`, `new` and `at` show the largest change.
+
+    Parameters
+    ----------
+    old
+        A folder, or a `Release`.
+    new
+        The one to compare it with.
     """
     before, after = (_as_it_is(Path(getattr(each, "folder", each))) for each in (old, new))
     changes: list[Change] = []

@@ -1,29 +1,43 @@
 """Holding a release's files, as they are now, against their hashes, schemas and the papers."""
 
 import json
+import warnings
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 
-from smallhydro_tables.checks.errata import PROOFS, covered_values
-from smallhydro_tables.checks.quantities import RECOMPUTED, TRANSCRIBED, frame
-from smallhydro_tables.errors import InputError, ReleaseError
-from smallhydro_tables.files import files_in
-from smallhydro_tables.release.checksums import CHECKSUMS, mismatch, read_checksums
-from smallhydro_tables.release.manifest import MANIFEST
-from smallhydro_tables.release.store import Store, current, using
-from smallhydro_tables.schemas import SCHEMAS
-from smallhydro_tables.schemas.declare import failures
+from smallhydro_tables.checks.gathered import (
+    PROOFS,
+    RANGE_CHECKED,
+    RECOMPUTED,
+    SCHEMAS,
+    TRANSCRIBED,
+)
+from smallhydro_tables.core.declare import failures
+from smallhydro_tables.core.errors import InputError, ReleaseError, SmallHydroWarning
+from smallhydro_tables.core.evidence import cell, covered_values, frame
+from smallhydro_tables.core.files import files_in
+from smallhydro_tables.core.release.checksums import CHECKSUMS, mismatch, read_checksums
+from smallhydro_tables.core.release.manifest import MANIFEST, RESTORE, numbered
+from smallhydro_tables.core.release.store import Store, current, shipped, using
 
 # What a look-up raises when the tables under it are malformed.
 MALFORMED = (LookupError, ValueError, TypeError, ArithmeticError, pl.exceptions.PolarsError)
+KINDS = {"recomputed": RECOMPUTED, "transcribed": TRANSCRIBED, "range_checked": RANGE_CHECKED}
+QUANTITIES = RECOMPUTED | TRANSCRIBED | RANGE_CHECKED
 
 
 @dataclass(frozen=True)
 class Verification:
-    """Counts of what passed, and a sentence for each thing that did not."""
+    """Counts of what passed, and a sentence for each thing that did not.
+
+    Printed values are `recomputed` from equations, only `transcribed`, `range_checked` where a
+    paper gives a range, or `erratum_values`. `outside` counts values found without this package.
+    `own_formula` counts rows that agree with the code that built them, which shows only that
+    nobody has altered them since.
+    """
 
     version: str = ""
     files: int = 0
@@ -34,6 +48,9 @@ class Verification:
     errata: int = 0
     problems: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    range_checked: int = 0
+    outside: int = 0
+    own_formula: int = 0
 
     @property
     def ok(self) -> bool:
@@ -41,7 +58,20 @@ class Verification:
 
 
 def verify(folder: str | Path | None = None) -> Verification:
-    """Check the current release, or the one in `folder`. A damaged one is reported, not raised."""
+    """Hold a release against its hashes, its physics, the papers and outside values.
+
+    A damaged release is reported, not raised.
+
+    Parameters
+    ----------
+    folder
+        A release or an unpacked bundle. Default: the release in use.
+
+    Examples
+    --------
+    >>> verify().ok
+    True
+    """
     folder = current().folder if folder is None else Path(folder).expanduser().absolute()
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder. Give a release, or unpack the bundle first.")
@@ -86,15 +116,22 @@ def _check_release(store: Store, counts: Counter[str], notes: list[str]) -> list
     if store.partial:
         notes.append("The bundle holds chosen tables only, so only its hashes were checked.")
         return problems
-    with using(Store(store.folder, check_hashes=False)):
-        problems += _check_schemas(counts)
-        try:
-            problems += _check_published(counts)
-        except ReleaseError as error:
-            problems.append(str(error))
-        except MALFORMED as error:
-            problems.append(f"The published values could not be checked: {error}")
+    as_it_is = Store(store.folder, check_hashes=False)
+    with using(as_it_is), warnings.catch_warnings(action="ignore", category=SmallHydroWarning):
+        problems += _check_schemas(counts, notes)
+        for check in (_check_published, _check_outside):
+            try:
+                problems += check(counts, notes)
+            except ReleaseError as error:
+                problems.append(str(error))
+            except MALFORMED as error:
+                problems.append(f"The published values could not be checked: {error}")
+    notes += map(as_it_is.loan_note, sorted(as_it_is.borrowed))
     return problems
+
+
+def _is_newer() -> bool:
+    return numbered(current().version) > numbered(shipped().version)
 
 
 def _check_hashes(store: Store, counts: Counter[str]) -> list[str]:
@@ -108,57 +145,90 @@ def _check_hashes(store: Store, counts: Counter[str]) -> list[str]:
     return problems
 
 
-def _check_schemas(counts: Counter[str]) -> list[str]:
-    problems = []
+def _check_schemas(counts: Counter[str], notes: list[str]) -> list[str]:
+    store, problems = current(), []
+    unknown = [name for name in store.resources if name not in SCHEMAS]
     for name, schema in SCHEMAS.items():
+        metadata = schema.metadata or {}
+        if name not in store.resources:
+            if numbered(metadata["since"]) <= numbered(store.version):
+                problems.append(f"Release {store.version} has no table {name!r}. {RESTORE}")
+            continue
         try:
-            table = current().frame(name)
-            failed = failures(schema, table)
+            table = store.frame(name)
+            extra = [column for column in table.columns if column not in schema.columns]
+            unknown += [f"{name}.{column}" for column in extra]
+            failed = failures(schema, table.drop(extra))
         except MALFORMED as error:
             problems.append(str(error))
             continue
         if table.height != (listed := current().resource(name).rows):
             failed.append((f"the {listed} rows that the manifest lists", []))
         counts["tables"] += not failed
+        counts["own_formula"] += table.height if metadata["follows_formula"] and not failed else 0
         for check, rows in failed:
             where = f" in {len(rows)} of its rows, first row {rows[0] + 1}" if rows else ""
             problems.append(f"{name}.parquet fails the check '{check}'{where}.")
+    if unknown:
+        notes.append(f"Not known to this package, so only hashed: {', '.join(unknown)}.")
     return problems
 
 
-def _check_published(counts: Counter[str]) -> list[str]:
+def _check_outside(counts: Counter[str], notes: list[str]) -> list[str]:
+    problems = []
+    for row in frame("outside_values").iter_rows(named=True):
+        if row["table"] not in current().resources:
+            continue
+        actual = cell(row["table"], row["column"], **json.loads(row["inputs"]))
+        if abs(actual - row["value"]) <= row["tolerance"]:
+            counts["outside"] += 1
+        else:
+            problems.append(
+                f"{row['table']}.{row['column']} at {row['inputs']} is {actual:.6g}, but "
+                f"{row['value']:.6g} by {row['origin']}."
+            )
+    return problems
+
+
+def _check_published(counts: Counter[str], notes: list[str]) -> list[str]:
     problems, differing = [], set()
     for row in frame("published_values").iter_rows(named=True):
         quantity = row["quantity"]
-        recomputed = quantity in RECOMPUTED
+        if quantity not in QUANTITIES and _is_newer():
+            notes.append(f"This package cannot check the printed values of {quantity}.")
+            continue
+        kind = next((kind for kind, known in KINDS.items() if quantity in known), "")
         place = f"{row['source_id']}, {row['location']}, {quantity} {row['inputs']}"
         try:
-            actual = (RECOMPUTED | TRANSCRIBED)[quantity](**json.loads(row["inputs"]))
+            actual = QUANTITIES[quantity](**json.loads(row["inputs"]))
             # A transcription has no rounding to allow for.
-            matches = abs(actual - row["value"]) <= (row["tolerance"] if recomputed else 0) + 1e-12
+            tolerance = 0 if kind == "transcribed" else row["tolerance"]
+            matches = abs(actual - row["value"]) <= tolerance + 1e-12
         except ReleaseError:
             raise
         except MALFORMED as error:
             problems.append(f"{place}: cannot be checked ({error}).")
             continue
         if matches:
-            counts["recomputed" if recomputed else "transcribed"] += 1
+            counts[kind] += 1
         elif row["erratum_id"]:
             counts["erratum_values"] += 1
             differing.add(row["erratum_id"])
         else:
             problems.append(f"{place}: printed {row['printed']}, the tables give {actual:.6g}.")
-    return problems + _check_errata(differing, counts)
+    return problems + _check_errata(differing, counts, notes)
 
 
-def _check_errata(differing: set[str], counts: Counter[str]) -> list[str]:
+def _check_errata(differing: set[str], counts: Counter[str], notes: list[str]) -> list[str]:
     problems = []
     for erratum_id in frame("errata")["erratum_id"]:
         values = covered_values(erratum_id)
-        if values.height and erratum_id not in differing:
+        if erratum_id not in PROOFS and _is_newer():
+            notes.append(f"This package has no proof of erratum {erratum_id}. A newer one may.")
+        elif values.height and erratum_id not in differing:
             problems.append(f"Erratum {erratum_id} is not one: every value it covers matches.")
         elif erratum_id not in PROOFS:
-            problems.append(f"Erratum {erratum_id} has no proof. A newer package may have one.")
+            problems.append(f"Erratum {erratum_id} has no proof.")
         elif not PROOFS[erratum_id](values):
             problems.append(f"Erratum {erratum_id}: the tables do not bear its explanation out.")
         else:

@@ -1,78 +1,20 @@
-"""What all commands share: options, errors and exit status."""
+"""The group of all commands, with their errors and exit status."""
 
-import functools
+import importlib
 import io
-import math
 import signal
 import sys
 import warnings
-from collections.abc import Callable
-from pathlib import Path
-from typing import Any
 
 import click
 
-from smallhydro_tables.cli.output import FORMATS, already_noted, note
-from smallhydro_tables.errors import SmallHydroError, SmallHydroWarning
+from smallhydro_tables.core.commands import COMMANDS, release_option
+from smallhydro_tables.core.errors import SmallHydroError, SmallHydroWarning
+from smallhydro_tables.core.printing import already_noted, note
+from smallhydro_tables.subjects import subject_modules
 from smallhydro_tables.version import __version__
 
-CHECK_FAILED = 1
 BAD_INPUT = 2
-PATH = click.Path(path_type=Path)
-
-
-class Number(click.ParamType):
-    """A finite number, with a decimal point or a decimal comma."""
-
-    name = "number"
-
-    def convert(self, value: Any, param: Any, ctx: Any) -> float:
-        try:
-            number = float(str(value).replace(",", ".").replace("−", "-"))
-        except ValueError:
-            number = math.nan
-        if not math.isfinite(number):
-            self.fail(f"{value!r} is not a number. Write it like 0.42 or 0,42.", param, ctx)
-        return number
-
-
-def number(name: str, about: str, *, required: bool = False, multiple: bool = False) -> Any:
-    return click.option(name, type=Number(), required=required, multiple=multiple, help=about)
-
-
-def together(*options: Any) -> Callable[[Any], Any]:
-    """Several options as one decorator."""
-    return lambda function: functools.reduce(lambda made, add: add(made), options[::-1], function)
-
-
-def protect(inputs: list[Path | None], output: Path | None) -> None:
-    """Refuse to write a result over a file that it is made from."""
-    for path in inputs:
-        if path and output and path.exists() and output.exists() and path.samefile(output):
-            raise click.UsageError(
-                f"{output} is also an input. Choose another name for the output."
-            )
-
-
-def given(options: dict[str, Any]) -> dict[str, Any]:
-    """The options that were typed. The rest keep the defaults of the Python function."""
-    return {name: value for name, value in options.items() if value is not None}
-
-
-def _select_release(context: click.Context, _: Any, folder: Path | None) -> None:
-    if folder is not None:
-        from smallhydro_tables.release.store import Store, using
-
-        context.find_root().with_resource(using(Store(folder)))
-
-
-release_option = click.option(
-    "--release",
-    type=PATH,
-    expose_value=False,
-    callback=_select_release,
-    help="Answer from this release or bundle folder.",
-)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -85,17 +27,16 @@ def smallhydro() -> None:
     """
 
 
-def command(name: str, formats: tuple[str, ...] = FORMATS) -> Callable[[Callable[..., Any]], Any]:
-    """Register a command, with `--release`, and `--format` passed as `style`."""
+def _gather_commands() -> None:
+    """Importing a module declares its commands."""
+    for name in ("data", "records", "sites"):
+        importlib.import_module(f"smallhydro_tables.cli.{name}")
+    subject_modules("commands")
+    for each in COMMANDS:
+        smallhydro.add_command(each)
 
-    def register(function: Callable[..., Any]) -> Any:
-        made = release_option(smallhydro.command(name)(function))
-        if not formats:
-            return made
-        choice = click.Choice(formats)
-        return click.option("--format", "style", type=choice, default=formats[0])(made)
 
-    return register
+_gather_commands()
 
 
 def main(arguments: list[str] | None = None) -> None:

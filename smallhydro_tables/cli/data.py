@@ -7,8 +7,10 @@ from typing import Any
 import click
 
 import smallhydro_tables as sht
-from smallhydro_tables.cli.app import CHECK_FAILED, PATH, Number, command
-from smallhydro_tables.cli.output import note, show_frame, show_record, show_rows, show_text
+from smallhydro_tables.core.commands import PATH, Number, command
+from smallhydro_tables.core.printing import note, show_frame, show_record, show_rows, show_text
+
+CHECK_FAILED = 1
 
 
 @command("list")
@@ -23,7 +25,7 @@ def list_tables(style: str) -> None:
 @click.option("--limit", type=click.IntRange(min=0), help="Print only the first rows.")
 def show(name: str, limit: int | None, style: str) -> None:
     """Print one table."""
-    from smallhydro_tables.lookups.units import implausibility_notes
+    from smallhydro_tables.subjects.units.selection import implausibility_notes
 
     frame = sht.table(name)
     show_frame(frame[:limit], style)
@@ -64,7 +66,7 @@ def interpolate(table: str, column: str, at: tuple[str, ...], style: str, **opti
 @command("verify")
 @click.argument("folder", type=PATH, required=False)
 def verify(folder: Path | None, style: str) -> None:
-    """Check the tables, or a received FOLDER, against hashes, physics and the papers."""
+    """Check the tables, or a received FOLDER, against hashes, physics and printed values."""
     report = sht.verify(folder)
     counts = {
         "release": report.version,
@@ -72,6 +74,9 @@ def verify(folder: Path | None, style: str) -> None:
         "tables_valid": report.tables,
         "values_recomputed_and_matching": report.recomputed,
         "values_only_transcribed": report.transcribed,
+        "values_within_a_printed_range": report.range_checked,
+        "values_matching_outside_ones": report.outside,
+        "rows_agreeing_with_own_formula": report.own_formula,
         "values_explained_by_errata": report.erratum_values,
         "errata_proved": report.errata,
         "problems": report.problems if style == "json" else len(report.problems),

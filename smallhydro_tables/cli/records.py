@@ -6,9 +6,16 @@ from typing import Any
 import click
 
 import smallhydro_tables as sht
-from smallhydro_tables.cli.app import PATH, command, given, number, protect, together
-from smallhydro_tables.cli.lookups import catalog, head_m
-from smallhydro_tables.cli.output import (
+from smallhydro_tables.core.commands import (
+    PATH,
+    command,
+    given,
+    optional,
+    protect,
+    required,
+    together,
+)
+from smallhydro_tables.core.printing import (
     note,
     show_frame,
     show_json,
@@ -16,6 +23,7 @@ from smallhydro_tables.cli.output import (
     show_rows,
     show_text,
 )
+from smallhydro_tables.subjects.units.commands import catalog
 
 READER_OPTIONS = ("unit", "column", "sheet", "day_first", "decimal")
 decimal = click.option(
@@ -37,14 +45,9 @@ def _take(options: dict[str, Any], *names: str) -> dict[str, Any]:
 
 @command("fit")
 @click.argument("file", type=PATH)
-@click.option(
-    "--series", default="annual", show_default=True, help="Complete years' means, or all values."
-)
-@click.option(
-    "--method", default="moments", show_default=True, help="Or likelihood (lambda 2 and 3)."
-)
-@number("--cs-cv", "Fix a regional Cs/Cv.")
-@number("--p-percent", "One more probability of exceedance. May be repeated.", multiple=True)
+@optional("hydrology", "series", "method", kind=str)
+@optional("hydrology", "cs_cv")
+@optional("flow", "p_percent", multiple=True)
 @plot
 @reader
 def fit(
@@ -52,14 +55,16 @@ def fit(
 ) -> None:
     """Mean, Cv, Cs/Cv and design flows from a gauge FILE."""
     protect([file], plot)
-    result = sht.fit_flows(sht.read_flows(file, **_take(options, *READER_OPTIONS)), **options)
+    result = sht.fit_flows(
+        sht.read_flows(file, **_take(options, *READER_OPTIONS)), **given(options)
+    )
     summary = {
         name: value for name, value in vars(result).items() if name not in ("flows_m3s", "notes")
     }
     flows = result.design_flows(p_percent).to_dicts() if result.in_range else []
     if plot:
-        from smallhydro_tables.office import charts
-        from smallhydro_tables.reports import plots
+        from smallhydro_tables.outputs import charts
+        from smallhydro_tables.outputs.report import plots
 
         charts.save(lambda axes: plots.exceedance_curve(axes, result), plot)
     if style == "json":
@@ -78,25 +83,19 @@ def fit(
 
 @command("energy")
 @click.argument("file", type=PATH, required=False)
-@head_m
-@number("--design-flow-m3s", "The plant's largest flow. Without it, sweeps a range.")
-@number("--mean-m3s", "In place of FILE: mean flow.")
-@number("--cv", "In place of FILE: Cv of the flows within the year.")
-@number("--cs-cv", "In place of FILE: their Cs/Cv.")
-@number("--efficiency", "A constant efficiency, 0.8 by default.")
-@click.option("--turbine", help="Use this type's part-load curve instead.")
-@number("--generator-efficiency", "Multiplies the turbine's.")
-@click.option("--units", type=int, help="One to four equal units.")
-@number("--jets", "Of a Pelton or Turgo turbine, 2 by default.")
-@number("--sanitary-m3s", "Flow left in the river.")
-@number("--fish-pass-m3s", "Flow through the fish pass.")
-@number("--min-turbine-ratio", "Least load of a unit, 0.3 by default.")
-@number("--low-cutoff-m3s", "River flow below which the plant stops.")
-@number("--flood-cutoff-m3s", "River flow above which the plant stops.")
-@number("--length-m", "Length of the penstock, to count its loss.")
-@number("--outer-mm", "Its outer diameter, 800 by default.")
-@number("--sdr", "Its diameter over wall, 17 by default.")
-@click.option("--sweep", is_flag=True, help="Print a row for each of many design flows.")
+@required("energy", "head_m")
+@optional("energy", "design_flow_m3s", "mean_m3s", "cv", "cs_cv", "efficiency")
+@optional("energy", "turbine", kind=str)
+@optional("energy", "units", kind=int)
+@optional("turbines", "jets")
+@optional("energy", "generator_efficiency", "sanitary_m3s", "fish_pass_m3s", "min_turbine_ratio")
+@optional("energy", "low_cutoff_m3s", "flood_cutoff_m3s")
+@optional("pipes", "length_m", "outer_mm", "sdr")
+@click.option(
+    "--sweep",
+    is_flag=True,
+    help="Print a row for each of many design flows, as without a design flow.",
+)
 @plot
 @reader
 def energy(
@@ -129,8 +128,8 @@ def energy(
         )
     result = sht.annual_energy(flows, design_flow_m3s=design_flow_m3s, **options)
     if plot:
-        from smallhydro_tables.office import charts
-        from smallhydro_tables.reports import plots
+        from smallhydro_tables.outputs import charts
+        from smallhydro_tables.outputs.report import plots
 
         charts.save(
             lambda axes: plots.energy_curve(axes, swept, result.design_flow_m3s, result.energy_mwh),
@@ -155,7 +154,7 @@ def energy(
 @decimal
 def screen(file: Path, output: Path | None, csv_style: str, style: str, **options: Any) -> None:
     """Flow, power, particle limits and units for each section in FILE."""
-    from smallhydro_tables.office import results
+    from smallhydro_tables.outputs import results
 
     protect([file, options["catalog"]], output)
     if output:

@@ -8,15 +8,19 @@ from typing import Any
 import click
 
 import smallhydro_tables as sht
-from smallhydro_tables.cli.app import PATH, Number, command, given, number, protect
-from smallhydro_tables.cli.lookups import catalog, flow_m3s, head_m
-from smallhydro_tables.cli.output import note, show_frame, show_json, show_record, show_text
-from smallhydro_tables.cli.structures import pricing
-from smallhydro_tables.files import replacing
-
-
-def _points(name: str, about: str) -> Any:
-    return click.option(name, type=json.loads, metavar="JSON", help=about)
+from smallhydro_tables.core.commands import (
+    PATH,
+    Number,
+    command,
+    given,
+    optional,
+    protect,
+    required,
+)
+from smallhydro_tables.core.files import replacing
+from smallhydro_tables.core.printing import note, show_frame, show_json, show_record, show_text
+from smallhydro_tables.subjects.costs.commands import pricing
+from smallhydro_tables.subjects.units.commands import catalog
 
 
 def _write(path: Path, text: str) -> None:
@@ -26,19 +30,12 @@ def _write(path: Path, text: str) -> None:
 
 
 @command("desander")
-@flow_m3s
-@head_m
-@click.option("--turbine", required=True, help="Its type. Some need --d-mm.")
-@number("--width-m", "Fix the width instead of finding the cheapest.")
-@number("--temp-c", "Water temperature, 10 by default.")
+@required("basin", "flow_m3s", "head_m")
+@required("basin", "turbine", kind=str)
+@optional("basin", "width_m", "temp_c")
 @pricing
-@number("--d-mm", "The maker's limit on grain size.")
-@number("--rack-clearance-mm", "The maker's limit on the fine rack.")
-@number("--penstock-bore-m", "Bore of the penstock.")
-@number("--cross-slope", "Of the bank, rise over run.")
-@_points("--river-profile", "[[km, elevation], ...] from the glacier, for the temperature.")
-@_points("--profile", "[[m, elevation], ...] along the basin.")
-@_points("--cross-sections", "Two lists of [offset, elevation].")
+@optional("basin", "d_mm", "rack_clearance_mm", "penstock_bore_m", "cross_slope")
+@optional("basin", "river_profile", "profile", "cross_sections", kind=json.loads, metavar="JSON")
 @click.option(
     "--set",
     "changes",
@@ -90,14 +87,14 @@ def site(file: Path | None, output: Path | None, init: bool, style: str) -> None
             raise click.UsageError(f"{target} exists. Give another name.")
         _write(
             target,
-            resources.files("smallhydro_tables.reports")
+            resources.files("smallhydro_tables.outputs.report")
             .joinpath("starter.toml")
             .read_text("utf-8"),
         )
         return
     if file is None:
         raise click.UsageError("Give a site FILE. To write an example: smallhydro site --init")
-    from smallhydro_tables.reports import site_report
+    from smallhydro_tables.outputs.report import site_report
 
     design = sht.design_site(file)
     named = design.inputs[""].get("catalog"), design.inputs.get("flow", {}).get("file")
@@ -117,7 +114,7 @@ def site(file: Path | None, output: Path | None, init: bool, style: str) -> None
 @catalog
 def river_map(output: Path, catalog: Path | None) -> None:
     """Write the page for marking sections on a river's map and choosing units."""
-    from smallhydro_tables.reports.river_map import map_page
+    from smallhydro_tables.outputs.map.page import map_page
 
     protect([catalog], output)
     _write(output, map_page(catalog))

@@ -4,30 +4,41 @@ import dataclasses
 import math
 import warnings
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 import numpy as np
 import polars as pl
 
-from smallhydro_tables.design.fitting import FlowFit, as_record, fit_flows
+from smallhydro_tables.core.arguments import HEAD_M, Argument, arguments
+from smallhydro_tables.core.errors import InputError, OutOfRangeError, SmallHydroWarning
+from smallhydro_tables.core.numeric import (
+    Array,
+    Floats,
+    Numbers,
+    checked,
+    plain,
+    positive,
+    require_known,
+)
+from smallhydro_tables.core.physics import HOURS_PER_YEAR
+from smallhydro_tables.core.public import documented
+from smallhydro_tables.core.release.store import constant
+from smallhydro_tables.design.hydrology.fitting import FlowFit, as_record, fit_flows
+from smallhydro_tables.design.hydrology.regimes import Counted, FlowRegime, Occurrence
 from smallhydro_tables.design.plant import Plant
-from smallhydro_tables.design.regimes import Counted, FlowRegime, Occurrence
-from smallhydro_tables.errors import InputError, OutOfRangeError, SmallHydroWarning
-from smallhydro_tables.formulas import HOURS_PER_YEAR
-from smallhydro_tables.lookups import pipes
-from smallhydro_tables.lookups.efficiency import (
+from smallhydro_tables.reading.record import FlowRecord
+from smallhydro_tables.subjects.pipes import lookups as pipes
+from smallhydro_tables.subjects.pipes.lookups import Pipe
+from smallhydro_tables.subjects.turbines.lookups import (
     DESIGN_FLOW_M3S,
     JETS,
-    USUAL_JETS,
     curve_name,
     rated_heads,
 )
-from smallhydro_tables.lookups.turbines import HEAD_M
-from smallhydro_tables.numeric import Floats, Numbers, Range, checked, plain, positive
-from smallhydro_tables.reading.record import FlowRecord
 
-# An assumption: the least flow of one unit, over its design flow.
-MIN_TURBINE_RATIO = 0.3
+EFFICIENCY, UNITS, MIN_TURBINE_RATIO = arguments(
+    "energy", "efficiency", "units", "min_turbine_ratio"
+)
 ANNUAL_MEANS = "Annual means hide floods and droughts, and can double the estimate of energy."
 # Each restriction's field in `Plant`, and the value that lifts it.
 RESTRICTIONS: dict[str, tuple[str, Any]] = {
@@ -58,6 +69,23 @@ class Energy:
     notes: tuple[str, ...]
 
 
+class PlantOptions(TypedDict, total=False):
+    """The keyword arguments of `annual_energy`."""
+
+    efficiency: float | None
+    turbine: str | None
+    sanitary_m3s: float
+    fish_pass_m3s: float
+    min_turbine_ratio: float
+    low_cutoff_m3s: float | None
+    flood_cutoff_m3s: float | None
+    units: int
+    jets: float
+    generator_efficiency: float | None
+    penstock: Pipe | None
+
+
+@documented("energy", "turbines")
 def annual_energy(
     flows: Any,
     head_m: float,
@@ -67,26 +95,40 @@ def annual_energy(
     turbine: str | None = None,
     sanitary_m3s: float = 0,
     fish_pass_m3s: float = 0,
-    min_turbine_ratio: float = MIN_TURBINE_RATIO,
+    min_turbine_ratio: float = MIN_TURBINE_RATIO.default,
     low_cutoff_m3s: float | None = None,
     flood_cutoff_m3s: float | None = None,
     units: int = 1,
-    jets: float = USUAL_JETS,
+    jets: float = JETS.default,
     generator_efficiency: float | None = None,
-    penstock: dict[str, Any] | None = None,
+    penstock: Pipe | None = None,
 ) -> Energy:
-    """Step through a record or a gauge file, or integrate a fit or a `FlowRegime`.
+    """A run-of-river plant's energy in a mean year.
 
-    Efficiency is a constant or a `turbine`'s part-load curve. The cut-offs are river flows outside
-    which the plant stops. `penstock` holds `length_m` and other options of the function of that
-    name; its loss lowers `head_m`.
+    Parameters
+    ----------
+    penstock
+        `length_m` and any options of the function `penstock`. Its loss lowers the head.
 
+    Examples
+    --------
     >>> round(annual_energy(FlowRegime(9, 0.05, 2), 10, 1, efficiency=1).energy_mwh, 3)
     859.356
     """
-    options = dict(locals())
-    del options["flows"]
-    plant, design_m3s, notes = _plant(**options)
+    options = PlantOptions(
+        efficiency=efficiency,
+        turbine=turbine,
+        sanitary_m3s=sanitary_m3s,
+        fish_pass_m3s=fish_pass_m3s,
+        min_turbine_ratio=min_turbine_ratio,
+        low_cutoff_m3s=low_cutoff_m3s,
+        flood_cutoff_m3s=flood_cutoff_m3s,
+        units=units,
+        jets=jets,
+        generator_efficiency=generator_efficiency,
+        penstock=penstock,
+    )
+    plant, design_m3s, notes = _plant(head_m, design_flow_m3s, options)
     river, record = _river(flows, notes)
     parts = _results(plant, river, design_m3s)
     if np.isnan(parts["energy_mwh"][~np.isnan(design_m3s)]).any():
@@ -110,32 +152,30 @@ def annual_energy(
     )
 
 
+@documented("energy")
 def energy_sweep(
-    flows: Any, head_m: float, design_flow_m3s: Numbers = None, **options: Any
+    flows: Any, head_m: float, design_flow_m3s: Numbers = None, **options: Unpack[PlantOptions]
 ) -> pl.DataFrame:
-    """A row for each design flow; by default 60, up to three times the mean flow.
+    """A row for each design flow.
 
-    `options` are those of `annual_energy`. Flows that the penstock cannot carry get no row.
+    Parameters
+    ----------
+    options
+        Those of `annual_energy`.
     """
     river, _ = _river(flows, [])
     if design_flow_m3s is None:
         design_flow_m3s = np.linspace(0.05, 3, 60) * positive("mean flow").require(river.mean_m3s)
-    options = (annual_energy.__kwdefaults__ or {}) | options
-    plant, design_m3s, _ = _plant(head_m=head_m, design_flow_m3s=design_flow_m3s, **options)
+    require_known(options, PlantOptions.__optional_keys__, "an option of annual_energy")
+    plant, design_m3s, _ = _plant(head_m, design_flow_m3s, options)
     return pl.DataFrame(_results(plant, river, design_m3s.ravel())).drop_nans("energy_mwh")
 
 
 def _plant(
-    head_m: float,
-    design_flow_m3s: Numbers,
-    efficiency: float | None,
-    turbine: str | None,
-    units: int,
-    jets: float,
-    generator_efficiency: float | None,
-    penstock: dict[str, Any] | None,
-    **restrictions: float | None,
-) -> tuple[Plant, Floats, list[str]]:
+    head_m: float, design_flow_m3s: Numbers, options: PlantOptions
+) -> tuple[Plant, Array, list[str]]:
+    efficiency, turbine = options.get("efficiency"), options.get("turbine")
+    generator_efficiency, penstock = options.get("generator_efficiency"), options.get("penstock")
     design_m3s = np.asarray(
         checked([DESIGN_FLOW_M3S], "raise", design_flow_m3s=design_flow_m3s)["design_flow_m3s"]
     )
@@ -145,7 +185,7 @@ def _plant(
             "Give efficiency or turbine, not both. For a generator, use generator_efficiency."
         )
     if efficiency is None and turbine is None:
-        efficiency = pipes.PLANT_EFFICIENCY
+        efficiency = EFFICIENCY.usual
         notes.append(f"Assumed a constant efficiency of {efficiency}.")
     if turbine and generator_efficiency is None:
         notes.append(
@@ -153,28 +193,20 @@ def _plant(
         )
     shares = {"efficiency": efficiency, "generator_efficiency": generator_efficiency}
     factor = math.prod(
-        positive(name, 1, pipes.A_SHARE).require(value)
+        Argument("energy", name).require(value)
         for name, value in shares.items()
         if value is not None
     )
-    if units not in (1, 2, 3, 4):
-        raise OutOfRangeError(f"units={units!r} is out of range. Use 1, 2, 3 or 4.")
-
-    limits = dict(RESTRICTIONS.values())
-    for name, value in restrictions.items():
-        if name not in limits:
-            raise InputError(f"{name} is not an option of annual_energy.")
-        allowed = (
-            Range(name, 0, 1, advice=pipes.A_SHARE)
-            if name == "min_turbine_ratio"
-            else Range(name, 0)
-        )
-        limits[name] = limits[name] if value is None else allowed.require(value)
+    limits = dict(RESTRICTIONS.values()) | {"min_turbine_ratio": MIN_TURBINE_RATIO.usual}
+    for name in limits:
+        if (value := options.get(name)) is not None:
+            limits[name] = Argument("energy", name).require(value)
     if limits["flood_cutoff_m3s"] <= limits["low_cutoff_m3s"]:
         raise OutOfRangeError("flood_cutoff_m3s must be above low_cutoff_m3s and above zero.")
 
     resistance = None
     if penstock is not None:
+        require_known(penstock, Pipe.__annotations__, "an option of the penstock")
         if "length_m" not in penstock:
             raise InputError("The penstock needs its length_m.")
         flows_m3s = np.geomspace(1e-4, 1, 2000) * np.nanmax(design_m3s, initial=1e-9)
@@ -183,8 +215,8 @@ def _plant(
         head_m=HEAD_M.require(head_m),
         turbine=curve_name(turbine) if turbine is not None else None,
         efficiency=factor,
-        units=int(units),
-        jets=JETS.require(jets),
+        units=int(UNITS.require(options.get("units"))),
+        jets=JETS.require(options.get("jets")),
         resistance=resistance,
         **limits,
     )
@@ -217,7 +249,7 @@ def _river(flows: Any, notes: list[str]) -> tuple[Occurrence, FlowRecord | None]
 
 def _covers_the_seasons(record: FlowRecord) -> bool:
     days = np.bincount(record.values["date"].dt.month() - 1, record.days(), minlength=12)
-    return bool(days.min() >= 0.7 * days.max())
+    return bool(days.min() >= constant("even_season_share") * days.max())
 
 
 def _regime_of(fit: FlowFit) -> FlowRegime:
@@ -236,7 +268,7 @@ def _fitted_regime(record: FlowRecord, notes: list[str]) -> FlowRegime | None:
         return None
 
 
-def _results(plant: Plant, river: Occurrence, design_m3s: Floats) -> dict[str, Floats]:
+def _results(plant: Plant, river: Occurrence, design_m3s: Array) -> dict[str, Array]:
     """NaN where the penstock leaves the turbine too little head."""
     net_head_m = plant.net_head_m(design_m3s) + 0 * design_m3s
     workable = net_head_m > rated_heads(plant.turbine or "").low

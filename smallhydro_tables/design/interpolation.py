@@ -2,21 +2,23 @@
 
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import polars as pl
 
-from smallhydro_tables.errors import InputError, SmallHydroWarning
-from smallhydro_tables.expressions import expression, holds_expression
-from smallhydro_tables.lookups.grids import EXACT, GriddedColumn, release_column
-from smallhydro_tables.numeric import Floats, OutOfRange
+from smallhydro_tables.core.errors import InputError, SmallHydroWarning
+from smallhydro_tables.core.expressions import expression, holds_expression
+from smallhydro_tables.core.grids import EXACT, GriddedColumn, release_column
+from smallhydro_tables.core.numeric import Floats, OutOfRange
+from smallhydro_tables.core.public import documented
+from smallhydro_tables.core.release.store import current
 from smallhydro_tables.reading.frames import as_frame
 from smallhydro_tables.reading.gridded import read_columns
 from smallhydro_tables.reading.sheets import naming
-from smallhydro_tables.release.store import current
 
 
+@documented()
 def interpolate(
     table: Any,
     column: str,
@@ -57,7 +59,7 @@ def interpolate(
         return gridded.at(point, interp, out_of_range)
 
     if holds_expression(*point.values()):
-        return expression(look_up, point).alias(column)
+        return cast("Floats", expression(look_up, point).alias(column))
     return look_up(**point)
 
 

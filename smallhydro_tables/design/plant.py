@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smallhydro_tables.design.regimes import Occurrence
-from smallhydro_tables.formulas import efficiency
-from smallhydro_tables.formulas.hydropower import water_power_kw
-from smallhydro_tables.numeric import SLACK, Floats
+from smallhydro_tables.core.numeric import SLACK, Array, Floats
+from smallhydro_tables.core.physics import water_power_kw
+from smallhydro_tables.design.hydrology.regimes import Occurrence
+from smallhydro_tables.subjects.turbines import efficiency
 
 
 class Operation(NamedTuple):
@@ -41,15 +41,15 @@ class Plant:
             return self.head_m
         return self.head_m - np.interp(flow_m3s, *self.resistance) * flow_m3s**2
 
-    def output(self, available_m3s: Floats, design_m3s: float) -> tuple[Floats, Floats]:
+    def output(self, available_m3s: Array, design_m3s: float) -> tuple[Array, Array]:
         """Power and turbine flow with the best number of equal units sharing the flow."""
         unit_m3s, rated_head_m = design_m3s / self.units, self.net_head_m(design_m3s)
-        best_kw: Floats = 0.0
-        best_m3s: Floats = 0.0
         for running in range(1, self.units + 1):
             flow_m3s = np.minimum(available_m3s, running * unit_m3s)
             load = flow_m3s / (running * unit_m3s)
-            power_kw = water_power_kw(flow_m3s, self.efficiency * self.net_head_m(flow_m3s))
+            power_kw = np.asarray(
+                water_power_kw(flow_m3s, self.efficiency * self.net_head_m(flow_m3s))
+            )
             if self.turbine:
                 power_kw *= efficiency.part_load(
                     self.turbine, load, rated_head_m, unit_m3s, self.jets

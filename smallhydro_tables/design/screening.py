@@ -5,15 +5,16 @@ from typing import Any
 
 import polars as pl
 
-from smallhydro_tables.errors import SmallHydroWarning
-from smallhydro_tables.lookups.units import ranked
-from smallhydro_tables.numeric import SLACK
+from smallhydro_tables.core.errors import SmallHydroWarning
+from smallhydro_tables.core.public import documented
+from smallhydro_tables.core.release.store import new_database
+from smallhydro_tables.core.sql import double
 from smallhydro_tables.query import templates
 from smallhydro_tables.reading.catalog import units_with
 from smallhydro_tables.reading.columns import NamedTable, read_table
 from smallhydro_tables.reading.headers import Wanted
 from smallhydro_tables.reading.sheets import naming
-from smallhydro_tables.release.store import new_database
+from smallhydro_tables.subjects.units.selection import ranked
 
 MEASURED = ("width_m", "depth_m", "velocity_ms")
 NUMBERS = ("head_m", "flow_m3s", *MEASURED)
@@ -24,12 +25,24 @@ WANTED = Wanted(
 )
 
 
+@documented("units")
 def screen(path_or_frame: Any, *, catalog: Any = None, decimal: str | None = None) -> pl.DataFrame:
     """Each section's flow, power by turbine type, particle limits, unit count and best unit.
 
     Rows keep their order and their other columns. A bad row has its reason in `problem`. With a
     `turbine` column, the particle limit is that turbine's.
 
+    Parameters
+    ----------
+    path_or_frame
+        Sections with a head, and a flow or a width, a depth and a velocity.
+
+    References
+    ----------
+    Asanov et al. (2021); Gabayan (2025), Table 1.
+
+    Examples
+    --------
     >>> screen({"head_m": [9], "flow_m3s": [0.296]})["matching_units", "best_unit"].row(0)
     (8, 'Inversiya 7.5 PR')
     """
@@ -67,11 +80,11 @@ def _query(sections: NamedTable, units: pl.DataFrame) -> pl.DataFrame:
         ),
     ).select(*types, "fault")
     fits = [
-        f"(h >= {templates.double(head_m / SLACK)} AND q >= {templates.double(flow_m3s / SLACK)})"
+        f"_unit_fits({double(head_m)}, {double(flow_m3s)}, h, q)"
         for head_m, flow_m3s in units["head_m", "flow_m3s"].rows()
     ]
     query = templates.render(
-        "screen",
+        "design/screen.sql",
         fits=fits,
         plausible=units["plausible"].arg_true(),
         has_turbine="turbine" in sections.headers,

@@ -4,60 +4,42 @@ import dataclasses
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import polars as pl
 
+from smallhydro_tables.core.arguments import HEAD_M
+from smallhydro_tables.core.errors import InputError, OutOfRangeError, SmallHydroWarning
+from smallhydro_tables.core.names import standard_name
+from smallhydro_tables.core.release.store import current
 from smallhydro_tables.design.basin import settings
 from smallhydro_tables.design.basin.design import desander
 from smallhydro_tables.design.basin.result import Desander
 from smallhydro_tables.design.energy import (
     MIN_TURBINE_RATIO,
-    RESTRICTIONS,
     Energy,
     annual_energy,
     energy_sweep,
 )
-from smallhydro_tables.design.fitting import FlowFit, fit_flows
-from smallhydro_tables.design.pipes import MAX_LOSS_PERCENT, select_pipes
-from smallhydro_tables.design.regimes import Counted, FlowRegime
+from smallhydro_tables.design.hydrology.fitting import FlowFit, fit_flows
+from smallhydro_tables.design.hydrology.regimes import Counted, FlowRegime
+from smallhydro_tables.design.site_file import SiteFile
 from smallhydro_tables.design.units import select_units
-from smallhydro_tables.errors import InputError, OutOfRangeError, SmallHydroWarning
-from smallhydro_tables.lookups import intake, pipes
-from smallhydro_tables.lookups.efficiency import DESIGN_FLOW_M3S
-from smallhydro_tables.lookups.names import standard_name
-from smallhydro_tables.lookups.turbines import HEAD_M
-from smallhydro_tables.lookups.units import implausibility_notes
 from smallhydro_tables.reading.flows import read_flows
 from smallhydro_tables.reading.record import FlowRecord
 from smallhydro_tables.reading.sheets import naming
-from smallhydro_tables.reading.site_file import Keys, Site, read_site
-from smallhydro_tables.release.store import current
+from smallhydro_tables.reading.site_file import Site, by_section, keys_of, read_site, validated
+from smallhydro_tables.subjects.intake import lookups as intake
+from smallhydro_tables.subjects.pipes import lookups as pipes
+from smallhydro_tables.subjects.pipes.lookups import Pipe
+from smallhydro_tables.subjects.pipes.selection import MAX_LOSS_PERCENT, select_pipes
+from smallhydro_tables.subjects.turbines.lookups import DESIGN_FLOW_M3S
+from smallhydro_tables.subjects.units.selection import implausibility_notes
 
-
-def _keys(kind: type, names: str) -> dict[str, type]:
-    return dict.fromkeys(names.split(), kind)
-
-
-STATISTICS = _keys(float, "mean_m3s cv cs_cv")
-FRICTION = _keys(float, "length_m outer_mm sdr local_share roughness_mm temp_c") | {"method": str}
-KEYS: Keys = {
-    "": _keys(float, "format head_m design_flow_m3s temp_c concrete_usd_per_m3")
-    | _keys(str, "name turbine country catalog"),
-    "flow": STATISTICS | _keys(str, "file unit column sheet decimal") | {"day_first": bool},
-    "plant": _keys(float, "units jets efficiency generator_efficiency"),
-    "restrictions": dict.fromkeys(dict(RESTRICTIONS.values()), float),
-    "penstock": FRICTION
-    | _keys(
-        float,
-        "max_loss_percent surge_ratio closure_s working_factor temperature_factor class_factor",
-    ),
-    "sediment": _keys(float, "width_m d_mm rack_clearance_mm cross_slope")
-    | _keys(list, "river_profile profile cross_sections")
-    | dict.fromkeys(settings.FIELDS, float),
-    "winter": _keys(float, "h_rel a_rel flow_m3s frazil_percent depth_m"),
-}
+KEYS = keys_of(SiteFile)
+STATISTICS = {"mean_m3s", "cv", "cs_cv"}
+FRICTION = ("length_m", "outer_mm", "sdr", "local_share", "roughness_mm", "temp_c", "method")
 
 
 @dataclass
@@ -86,12 +68,20 @@ class SiteDesign:
 
 
 def design_site(path: str | Path) -> SiteDesign:
-    """Everything that `smallhydro site` reports, for the site file at `path`."""
+    """Everything that `smallhydro site` reports.
+
+    Parameters
+    ----------
+    path
+        A site file.
+    """
     notes: list[str] = []
     with naming(path), warnings.catch_warnings(record=True) as raised:
         warnings.simplefilter("always", SmallHydroWarning)
-        site = _design(read_site(Path(path), KEYS, notes), Path(path).expanduser(), notes)
+        given = validated(SiteFile, read_site(Path(path), notes))
+        site = _design(by_section(given), Path(path).expanduser(), notes)
     ours = [str(each.message) for each in raised if each.category is SmallHydroWarning]
+    ours += map(current().loan_note, sorted(current().borrowed))
     site.warnings = list(dict.fromkeys(ours + site.warnings))
     site.assumptions = [note for note in dict.fromkeys(notes) if note not in site.warnings]
     return site
@@ -140,7 +130,7 @@ def _flows(section: dict[str, Any], folder: Path) -> FlowRecord | FlowRegime:
     if "file" in section and not section.keys() & {"mean_m3s", "cv"}:
         options = {name: value for name, value in section.items() if name != "cs_cv"}
         return read_flows(folder / options.pop("file").replace("\\", "/"), **options)
-    if section.keys() == STATISTICS.keys():
+    if section.keys() == STATISTICS:
         return FlowRegime(**section)
     raise InputError("[flow] needs either a file, or mean_m3s, cv and cs_cv, and not both.")
 
@@ -158,11 +148,11 @@ def _river(site: SiteDesign, flows: FlowRecord | FlowRegime) -> None:
         site.warnings.append(f"No design flows for wet and dry years. {error}")
 
 
-def _penstock(site: SiteDesign) -> dict[str, Any] | None:
+def _penstock(site: SiteDesign) -> Pipe | None:
     """Choose or check the pipe, and return what its loss depends on."""
     options = _only(site.inputs[""], "temp_c") | site.inputs["penstock"]
     _required(options, "length_m", "in [penstock]")
-    limit_percent = options.pop("max_loss_percent", MAX_LOSS_PERCENT)
+    limit_percent = options.pop("max_loss_percent", MAX_LOSS_PERCENT.usual)
     if ("outer_mm" in options) != ("sdr" in options):
         raise InputError(
             "[penstock] needs both outer_mm and sdr, or neither to have a pipe chosen."
@@ -184,14 +174,14 @@ def _penstock(site: SiteDesign) -> dict[str, Any] | None:
             "head."
         )
     site.penstock = pipes.penstock(site.head_m, site.design_flow_m3s, **options)
-    site.net_head_m = site.penstock.net_head_m
+    site.net_head_m = float(site.penstock.net_head_m)
     if not site.penstock.ok:
         site.warnings.append(f"The pipe fails. {site.penstock.reason}")
     site.warnings.append(f"Penstock: {pipes.closure_note(site.penstock)}")
-    return _only(options, *FRICTION)
+    return cast(Pipe, _only(options, *FRICTION))
 
 
-def _energy(site: SiteDesign, flows: FlowRecord | FlowRegime, pipe: dict[str, Any] | None) -> None:
+def _energy(site: SiteDesign, flows: FlowRecord | FlowRegime, pipe: Pipe | None) -> None:
     options = site.inputs.get("plant", {}) | site.inputs.get("restrictions", {})
     if "efficiency" not in options:
         options |= _only(site.inputs[""], "turbine")
@@ -204,7 +194,7 @@ def _energy(site: SiteDesign, flows: FlowRecord | FlowRegime, pipe: dict[str, An
     site.assumptions += site.energy.notes
     if "min_turbine_ratio" not in options:
         site.assumptions.append(
-            f"Assumed that a unit stops below {MIN_TURBINE_RATIO} of its design flow."
+            f"Assumed that a unit stops below {MIN_TURBINE_RATIO.usual:g} of its design flow."
         )
     if site.penstock:
         # The pipe's own figure of power would otherwise use its default efficiency.

@@ -1,5 +1,6 @@
 """DuckDB connections with a release's views and macros."""
 
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -7,10 +8,17 @@ from typing import Any
 import duckdb
 import polars as pl
 
-from smallhydro_tables.errors import InputError, OutOfRangeError
-from smallhydro_tables.query.templates import PRIVATE_SCHEMA, identifier, macro_script, private
+from smallhydro_tables.core.errors import InputError, OutOfRangeError
+from smallhydro_tables.core.release.store import (
+    current,
+    new_database,
+    parquet_scan,
+    quoted,
+    shipped,
+)
+from smallhydro_tables.core.sql import PRIVATE_SCHEMA, identifier, private
+from smallhydro_tables.query.templates import macro_script
 from smallhydro_tables.reading.frames import as_frame
-from smallhydro_tables.release.store import current, new_database, parquet_scan, quoted
 
 # Words that only the macros' own range errors contain.
 RANGE_MARKS = (" is out of range. ", " to get NULL instead.")
@@ -42,7 +50,15 @@ def _install(database: duckdb.DuckDBPyConnection, kind: str, query: str | None =
     """Create the release's tables as `kind` (VIEW or TABLE), with comments, and the macros."""
     store = current()
     script = []
-    for name, resource in store.resources.items():
+    words = None if query is None else set(re.findall(r"\w+", query.lower()))
+    # A table that the release lacks is borrowed only if the query names it.
+    lacking = [
+        name
+        for name, table in shipped().resources.items()
+        if (name in words if words is not None else not table.internal)
+    ]
+    for name in dict.fromkeys([*store.resources, *lacking]):
+        resource = store.resource(name)
         script.append(f'CREATE {kind} "{name}" AS FROM {parquet_scan(store.file(name))};')
         about = f"{resource.title}. {resource.description} Release {store.version}."
         script.append(f'COMMENT ON {kind} "{name}" IS {quoted(about)};')
@@ -51,7 +67,7 @@ def _install(database: duckdb.DuckDBPyConnection, kind: str, query: str | None =
             script.append(f'COMMENT ON COLUMN "{name}"."{field.name}" IS {quoted(meaning)};')
     macros = macro_script(query)
     script.append(f"CREATE SCHEMA {PRIVATE_SCHEMA};")
-    for name in store.resources:
+    for name in shipped().resources:
         if f"{private(name)} " in macros:
             script.append(
                 f"CREATE {kind} {private(name)} AS FROM {parquet_scan(store.file(name))};"
@@ -66,10 +82,19 @@ def sql(
     *,
     tables: Mapping[str, Any] | None = None,
 ) -> pl.DataFrame:
-    """Run a query on a fresh connection. It may name the caller's CSV and Parquet files.
+    """Run a query on a fresh connection, and give its result as a frame.
 
-    `tables` gives names to the caller's own frames.
+    Parameters
+    ----------
+    query
+        DuckDB SQL. It may name the tables, the macros and your own CSV and Parquet files.
+    params
+        Values for its placeholders.
+    tables
+        Names for your own pandas, Polars or Arrow frames.
 
+    Examples
+    --------
     >>> round(sql("select density(?, 1, 4) as d", [1])["d"][0], 6)
     0.439409
     """

@@ -6,8 +6,8 @@ from typing import Any
 
 import polars as pl
 
-from smallhydro_tables.errors import InputError, SmallHydroWarning
-from smallhydro_tables.lookups.tables import table
+from smallhydro_tables.core.errors import InputError, SmallHydroWarning
+from smallhydro_tables.core.tables import table
 from smallhydro_tables.reading.columns import NamedTable, read_table
 from smallhydro_tables.reading.headers import Wanted
 from smallhydro_tables.reading.sheets import naming
@@ -36,13 +36,13 @@ def units_with(catalog: Any = None, decimal: str | None = None) -> pl.DataFrame:
     for note in read.notes:
         warnings.warn(f"Catalogue: {note}", SmallHydroWarning, stacklevel=3)
     replaced = pl.col("name").str.to_lowercase().is_in(own["name"].str.to_lowercase().to_list())
-    return pl.concat([published.filter(~replaced), own])
+    return pl.concat([published.filter(~replaced), own], how="diagonal")
 
 
 def _validated(read: NamedTable, schema: pl.Schema) -> pl.DataFrame:
     # Pandera takes half a second to import, which a run without a catalogue should not pay.
-    from smallhydro_tables.schemas.declare import failures
-    from smallhydro_tables.schemas.plants import UNITS, with_derived_columns
+    from smallhydro_tables.core.declare import failures
+    from smallhydro_tables.subjects.units.tables import UNITS, with_derived_columns
 
     if not 0 < read.frame.height <= MAX_UNITS:
         raise InputError(f"It has {read.frame.height} units. A catalogue needs 1 to {MAX_UNITS}.")
@@ -52,7 +52,11 @@ def _validated(read: NamedTable, schema: pl.Schema) -> pl.DataFrame:
         given = given.with_columns(pl.col("voltage_v") + " kV")
     units = with_derived_columns(given.with_columns(**absent, printed_name="name"))
     units = units.with_columns(given.select(pl.selectors.matches("^voltage_(low|high)_v$")))
-    units = units.select(pl.col(name).cast(dtype, strict=False) for name, dtype in schema.items())
+    units = units.select(
+        pl.col(name).cast(dtype, strict=False)
+        for name, dtype in schema.items()
+        if name in UNITS.columns
+    )
     problems = [
         f"line {read.lines[row]}: {read.faults[row]}"
         for row in read.faults.is_not_null().arg_true()

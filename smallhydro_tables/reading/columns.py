@@ -7,9 +7,9 @@ from typing import Any
 
 import polars as pl
 
-from smallhydro_tables.cells import FORMULA_START
-from smallhydro_tables.errors import InputError
-from smallhydro_tables.numeric import require_choice
+from smallhydro_tables.core.cells import FORMULA_START
+from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.numeric import require_choice
 from smallhydro_tables.reading import numbers
 from smallhydro_tables.reading.frames import as_frame
 from smallhydro_tables.reading.headers import (

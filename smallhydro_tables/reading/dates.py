@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from smallhydro_tables.errors import InputError
+from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.reading.vocabulary import LETTER, month_number
 
 YEARS = range(1700, 2201)

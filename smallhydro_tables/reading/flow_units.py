@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from smallhydro_tables.errors import InputError
+from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.reading.vocabulary import normal, says, unit_size, unit_sizes, whole
 
 SECONDS: dict[str, float] = {"h": 3600, "hour": 3600, "d": 86_400, "day": 86_400}

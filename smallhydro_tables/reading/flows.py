@@ -6,8 +6,9 @@ from typing import Any
 
 import polars as pl
 
-from smallhydro_tables.errors import InputError
-from smallhydro_tables.numeric import require_choice
+from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.numeric import require_choice
+from smallhydro_tables.core.public import documented
 from smallhydro_tables.reading import numbers
 from smallhydro_tables.reading.dates import Stamp
 from smallhydro_tables.reading.flow_units import FlowUnit, stated_unit, unit_in_file
@@ -25,6 +26,7 @@ IMPOSSIBLE_M3S = 5e6
 FLOW, CELL = pl.col("flow_m3s"), pl.col("cell")
 
 
+@documented("hydrology")
 def read_flows(
     path: Any,
     *,
@@ -36,8 +38,21 @@ def read_flows(
 ) -> FlowRecord:
     """Read a gauge record from text, a workbook, a frame or a dated Series, whatever its layout.
 
-    The options settle what a file leaves open; an error names the one that is needed. `column` is
-    a header or a number from 1. Read the record's `notes`: they list what was assumed and skipped.
+    The options settle what a file leaves open; an error names the one that is needed. Read the
+    record's `notes`: they list what was assumed and skipped.
+
+    Parameters
+    ----------
+    path
+        A file, a frame or a dated Series.
+    unit
+        m3/s, l/s, cfs, or a volume such as "1e8 m3/year".
+    column
+        The header of the column of flows, or its number from 1.
+    sheet
+        Read only this sheet.
+    day_first
+        How to read 01/02/2000.
     """
     stated = None if unit is None else stated_unit(unit)
     if decimal is not None:

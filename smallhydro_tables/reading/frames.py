@@ -4,7 +4,7 @@ from typing import Any
 
 import polars as pl
 
-from smallhydro_tables.errors import InputError
+from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.reading.dates import YEARS
 
 

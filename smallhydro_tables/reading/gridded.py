@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from smallhydro_tables.errors import InputError
+from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.reading import numbers
 from smallhydro_tables.reading.columns import HEADER_ROWS, end_of_table, parquet_frame
 from smallhydro_tables.reading.frames import as_frame

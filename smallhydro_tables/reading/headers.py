@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from smallhydro_tables.errors import InputError
+from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.reading.vocabulary import WORDS, is_unit, normal, unit_size, whole
 
 TEXT_ROLES = ("name", "turbine", "voltage_v")

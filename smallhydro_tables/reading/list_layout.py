@@ -4,7 +4,7 @@ import re
 
 import polars as pl
 
-from smallhydro_tables.errors import InputError
+from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.reading import numbers
 from smallhydro_tables.reading.layouts import TITLE_ROWS, Entry, Found, skipped_rows
 from smallhydro_tables.reading.list_keys import Columns, Key, find_key

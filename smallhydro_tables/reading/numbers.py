@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from smallhydro_tables.errors import InputError
+from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.reading.sheets import WORKBOOK
 
 DECIMAL_MARKS = (".", ",")

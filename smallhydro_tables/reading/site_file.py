@@ -1,31 +1,26 @@
-"""A site file: TOML, checked key by key."""
+"""A site file: TOML, checked against a model, with errors in its author's terms."""
 
 import difflib
-import math
 import re
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, get_args
 
-from smallhydro_tables.errors import InputError
+import pydantic
+
+from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.reading import text
 from smallhydro_tables.reading.sheets import read_bytes
 
 FORMAT = 1
 MAX_BYTES = 1_000_000
-# The type of each key, by section. The keys before any section are under "".
-Keys = dict[str, dict[str, type]]
+# The values of each section. Those before any section are under "".
 Site = dict[str, dict[str, Any]]
-KINDS = {
-    float: "a number such as 0.42, under 1e9",
-    str: "text in quotes",
-    bool: "true or false",
-    list: "a list of points",
-}
+Model = TypeVar("Model", bound=pydantic.BaseModel)
 
 
-def read_site(path: Path, keys: Keys, notes: list[str]) -> Site:
-    """Each section's values, of the right types."""
+def read_site(path: Path, notes: list[str]) -> dict[str, Any]:
     content = text.decode(read_bytes(path, MAX_BYTES), notes)
     try:
         # Spaces copied from a web page or a letter are no spaces to TOML.
@@ -38,18 +33,34 @@ def read_site(path: Path, keys: Keys, notes: list[str]) -> Site:
     stated = parsed.get("format", FORMAT)
     if isinstance(stated, int) and stated > FORMAT:
         raise InputError(f"It has format {stated}. Upgrade smallhydro-tables to read it.")
-    site: Site = {"": {}}
-    for name, value in parsed.items():
-        if not isinstance(value, dict):
-            site[""][name] = _typed("", name, value, keys)
-        elif name and name in keys:
-            site[name] = {key: _typed(name, key, item, keys) for key, item in value.items()}
+    return parsed
+
+
+def keys_of(model: type[pydantic.BaseModel]) -> dict[str, dict[str, str]]:
+    """What each key must be, by section."""
+    keys: dict[str, dict[str, str]] = {"": {}}
+    for name, each in model.model_fields.items():
+        if each.description:
+            keys[""][name] = each.description
         else:
-            raise InputError(
-                f"[{name}] is not a section. Did you mean "
-                f"[{_nearest(name, [*filter(None, keys)])}]?"
-            )
-    return site
+            keys[name] = keys_of(get_args(each.annotation)[0])[""]
+    return keys
+
+
+def validated(model: type[Model], parsed: Mapping[str, Any]) -> Model:
+    try:
+        return model.model_validate(parsed)
+    except pydantic.ValidationError as error:
+        fault = error.errors()[0]
+        raise InputError(
+            _explain(keys_of(model), list(map(str, fault["loc"])), fault["input"])
+        ) from None
+
+
+def by_section(site: pydantic.BaseModel) -> Site:
+    given = site.model_dump(exclude_unset=True, exclude_none=True)
+    sections = {name: value for name, value in given.items() if isinstance(value, dict)}
+    return {"": {name: given[name] for name in given if name not in sections}, **sections}
 
 
 def _nearest(name: str, choices: list[str]) -> str:
@@ -61,24 +72,15 @@ def _place(section: str) -> str:
     return f"in [{section}]" if section else "at the top, before any section"
 
 
-def _typed(section: str, key: str, value: Any, keys: Keys) -> Any:
-    if key not in keys[section]:
-        nearest = _nearest(key, [name for names in keys.values() for name in names])
-        home = next(name for name in (section, *keys) if nearest in keys[name])
-        where = "" if home == section else f" {_place(home)}"
-        raise InputError(f"{key} is not a key {_place(section)}. Did you mean {nearest}{where}?")
-    kind = keys[section][key]
-    if kind is float and not isinstance(value, bool):
-        # "1,500" could be either, so it is not taken.
-        plain = isinstance(value, str) and not re.fullmatch(r"\s*[1-9]\d{0,2},\d{3}\s*", value)
-        try:
-            number = float(value.replace(",", ".") if plain else value)
-        except (TypeError, ValueError, OverflowError):
-            number = math.nan
-        if number == 0 or 1e-9 < abs(number) < 1e9:
-            return number
-    elif kind is str and type(value) in (str, int):
-        return str(value)
-    elif kind in (bool, list) and isinstance(value, kind):
-        return value
-    raise InputError(f"{key} {_place(section)} must be {KINDS[kind]}, not {value!r:.40}.")
+def _explain(keys: dict[str, dict[str, str]], place: list[str], value: object) -> str:
+    section, key = place[:2] if place[0] in keys and len(place) > 1 else ("", place[0])
+    if key in keys[section]:
+        return f"{key} {_place(section)} must be {keys[section][key]}, not {value!r:.40}."
+    if not section and isinstance(value, dict):
+        return (
+            f"[{key:.60}] is not a section. Did you mean [{_nearest(key, [*filter(None, keys)])}]?"
+        )
+    nearest = _nearest(key, [name for names in keys.values() for name in names])
+    home = next(name for name in (section, *keys) if nearest in keys[name])
+    where = "" if home == section else f" {_place(home)}"
+    return f"{key:.60} is not a key {_place(section)}. Did you mean {nearest}{where}?"

@@ -9,7 +9,7 @@ from contextlib import suppress
 
 import charset_normalizer
 
-from smallhydro_tables.errors import InputError
+from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.reading.dates import YEARS
 from smallhydro_tables.reading.vocabulary import WORDS, familiar_words, is_unit
 

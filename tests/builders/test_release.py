@@ -1,5 +1,6 @@
 import contextlib
 import json
+import shutil
 
 import frictionless
 import polars as pl
@@ -7,9 +8,9 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import smallhydro_tables as sht
-from builders import docs, plants
+from builders import catalog, docs, units
 from builders.release import VERSION, build_release
-from smallhydro_tables.release.store import Store
+from smallhydro_tables.core.release.store import Store
 
 
 @pytest.fixture(scope="module")
@@ -42,9 +43,9 @@ def test_a_second_build_gives_the_same_bytes(fresh):
 
 
 def test_an_invalid_build_replaces_nothing(fresh, monkeypatch):
-    before, tables = contents(fresh), dict(plants.build())
+    before, tables = contents(fresh), dict(units.build())
     tables["units"] = tables["units"].with_columns(plausible=pl.lit(True))
-    monkeypatch.setattr(plants, "build", lambda: iter(tables.items()))
+    monkeypatch.setattr(units, "build", lambda: iter(tables.items()))
     with pytest.raises(sht.ReleaseError, match=r"units\.parquet"):
         build_release(fresh)
     assert contents(fresh) == before
@@ -61,3 +62,25 @@ def test_frictionless_accepts_the_package(fresh):
     package["resources"] = [entry for entry in package["resources"] if entry["rows"] < 1000]
     with contextlib.chdir(fresh):
         assert frictionless.validate(package).flatten(["message"]) == []
+
+
+@pytest.mark.parametrize(
+    ("subject", "row", "spoiled", "table"),
+    [
+        (
+            "turbines",
+            "canmet_crossflow_peak,0.79",
+            "canmet_crossflow_peak,0.49",
+            "turbine_efficiency",
+        ),
+        ("pipes", "roughness_mm,0.007", "roughness_mm,0.07", "penstock_losses"),
+    ],
+)
+def test_a_wrong_coefficient_fails_against_outside_values(
+    subject, row, spoiled, table, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(catalog, "CATALOG", shutil.copytree(catalog.CATALOG, tmp_path / "catalog"))
+    path = catalog.CATALOG / subject / "constants.csv"
+    path.write_text(path.read_text("utf-8").replace(row, spoiled), "utf-8")
+    with pytest.raises(sht.ReleaseError, match=table):
+        build_release(tmp_path / "release")

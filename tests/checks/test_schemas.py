@@ -4,8 +4,8 @@ import polars as pl
 import pytest
 
 import smallhydro_tables as sht
-from smallhydro_tables.schemas import SCHEMAS
-from smallhydro_tables.schemas.declare import failures
+from smallhydro_tables.checks.gathered import SCHEMAS
+from smallhydro_tables.core.declare import failures
 
 
 def failed_checks(name, frame):
@@ -22,6 +22,7 @@ def spoiled_versions(frame):
         if dtype.is_numeric():
             yield with_second_row(frame, column, pl.col(column) * 3 + 1)
             yield with_second_row(frame, column, pl.col(column) / 3)
+            yield frame.with_columns(-pl.col(column))
         else:
             wrong = ~pl.col(column) if dtype == pl.Boolean else pl.lit("wrong")
             yield with_second_row(frame, column, wrong)

@@ -2,8 +2,9 @@ import polars as pl
 import pytest
 
 import smallhydro_tables as sht
-from smallhydro_tables.checks.errata import PROOFS, covered_values
-from smallhydro_tables.release.store import Store, using
+from smallhydro_tables.checks.gathered import PROOFS
+from smallhydro_tables.core.evidence import covered_values
+from smallhydro_tables.core.release.store import Store, using
 
 
 def problems(copy):
@@ -15,7 +16,7 @@ def problems(copy):
 def test_the_shipped_release_accounts_for_every_printed_value():
     report = sht.verify()
     assert report.problems == ()
-    counted = report.recomputed + report.transcribed + report.erratum_values
+    counted = report.recomputed + report.transcribed + report.range_checked + report.erratum_values
     assert counted == sht.table("published_values").height
     assert report.errata == len(PROOFS)
 
@@ -94,3 +95,16 @@ def test_a_failed_proof_and_a_malformed_table_are_reported(copy):
     found = problems(copy)
     assert "density_table_label: the tables do not bear" in found
     assert "sections.parquet fails" in found
+
+
+def test_each_kind_of_check_is_counted_apart():
+    report = sht.verify()
+    assert report.outside == sht.table("outside_values").height
+    # Lavrov's two ends of the gate coefficient, and the PE 100 paper's of the static head.
+    assert report.range_checked == 4
+    assert report.own_formula > sht.table("km_density").height
+
+
+def test_every_table_printed_from_a_formula_has_outside_values():
+    printed = sht.tables().filter(pl.col("role").is_in(["printed", "both"]))["name"]
+    assert set(printed) <= set(sht.table("outside_values")["table"])

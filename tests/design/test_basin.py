@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import smallhydro_tables as sht
+from smallhydro_tables.design.basin import formulas as basin
 from smallhydro_tables.design.basin import search
 from smallhydro_tables.design.basin.criteria import criteria
 from smallhydro_tables.design.basin.layout import lay_out
 from smallhydro_tables.design.basin.settings import Settings
 from smallhydro_tables.design.basin.terrain import terrain_of
-from smallhydro_tables.formulas import basin
 
 SITE = (1.0, 120, "francis")
 

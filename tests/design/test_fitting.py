@@ -7,7 +7,7 @@ import pytest
 from scipy import special, stats
 
 import smallhydro_tables as sht
-from smallhydro_tables.design import estimators
+from smallhydro_tables.design.hydrology import estimators
 
 RNG = np.random.default_rng(0)
 GAMMA = RNG.gamma(4, 2.5, 40)

@@ -4,13 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from smallhydro_tables.core.numeric import Array, Floats
+from smallhydro_tables.core.release.store import constant
+from smallhydro_tables.design.basin import formulas as basin
 from smallhydro_tables.design.basin.layout import Brief, Parts
-from smallhydro_tables.formulas import basin
-from smallhydro_tables.numeric import Floats
 
 AT_MOST, AT_LEAST = "at most", "at least"
-# An assumption: how far an overflow must stay below the wall top.
-SPARE_FREEBOARD_M = 0.1
 
 
 class Criterion(NamedTuple):
@@ -21,7 +20,7 @@ class Criterion(NamedTuple):
     limit: Floats
 
     @property
-    def excess(self) -> Floats:
+    def excess(self) -> Array:
         """By what share of the limit the value is on the wrong side. Zero when it passes."""
         beyond = (self.value / self.limit - 1) * (1 if self.rule == AT_MOST else -1)
         return np.where(beyond > 1e-9, beyond, 0)
@@ -72,7 +71,7 @@ def criteria(brief: Brief, parts: Parts) -> list[Criterion]:
             "freeboard_m",
             "Freeboard when all flow spills, m",
             AT_LEAST,
-            overflow_m + SPARE_FREEBOARD_M,
+            overflow_m + constant("spare_freeboard_m"),
         ),
     ]
     return [

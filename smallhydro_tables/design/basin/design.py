@@ -6,29 +6,29 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from smallhydro_tables.core.arguments import HEAD_M, Argument, arguments
+from smallhydro_tables.core.errors import InputError, OutOfRangeError
+from smallhydro_tables.core.names import standard_name
+from smallhydro_tables.core.public import documented
+from smallhydro_tables.core.release.store import constant
+from smallhydro_tables.design.basin import formulas as basin
 from smallhydro_tables.design.basin import search
 from smallhydro_tables.design.basin.criteria import criteria
 from smallhydro_tables.design.basin.layout import Brief, lay_out
 from smallhydro_tables.design.basin.result import Desander
 from smallhydro_tables.design.basin.settings import WIDTH_M, settings_with
 from smallhydro_tables.design.basin.terrain import river_temp_c, terrain_of
-from smallhydro_tables.errors import InputError, OutOfRangeError
-from smallhydro_tables.formulas import basin, pipes
-from smallhydro_tables.lookups import settling
-from smallhydro_tables.lookups.basins import PRICE, basin_cost
-from smallhydro_tables.lookups.names import standard_name
-from smallhydro_tables.lookups.pipes import RIVER_TEMP_C
-from smallhydro_tables.lookups.turbines import HEAD_M, particle_limit
-from smallhydro_tables.numeric import Range
-from smallhydro_tables.release.store import constant
+from smallhydro_tables.subjects.costs.lookups import PRICE, basin_cost
+from smallhydro_tables.subjects.pipes import formulas as pipes
+from smallhydro_tables.subjects.sediment import lookups as settling
+from smallhydro_tables.subjects.sediment.limits import particle_limit
 
-FLOW_M3S = Range("flow_m3s", 0.005, 50)
-# The country with the median price of the paper's five.
-DEFAULT_COUNTRY = "Kyrgyzstan"
+FLOW_M3S, TEMP_C, COUNTRY = arguments("basin", "flow_m3s", "temp_c", "country")
 SIEVES_MM = (0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 1.0)
 PRELIMINARY = "The basin is a preliminary design, with no structural calculation."
 
 
+@documented("basin", "costs")
 def desander(
     flow_m3s: float,
     head_m: float,
@@ -47,13 +47,21 @@ def desander(
     cross_sections: Any = None,
     **settings: float,
 ) -> Desander:
-    """A sedimentation basin of constant width and least cost, or of the given `width_m`.
+    """A sedimentation basin of constant width and least cost.
 
-    `d_mm` and `rack_clearance_mm` are a maker's limits, in place of the tables'. `river_profile` is
-    [km, elevation] pairs from the glacier, to estimate `temp_c`. The ground is level, or has a
-    `cross_slope`, or a `profile` of [m, elevation] pairs and two `cross_sections` of [offset,
-    elevation] pairs. `settings` change any default in docs/desander.md.
+    The ground is level, or has a `cross_slope`, or a `profile` and two `cross_sections`.
 
+    Parameters
+    ----------
+    settings
+        Any of those in docs/desander-defaults.md.
+
+    References
+    ----------
+    Gabayan (2025) names the nine steps. Their formulas are common practice, second-hand.
+
+    Examples
+    --------
     >>> design = desander(1.0, 120, "francis")
     >>> design.d_mm, design.ok
     (0.25, True)
@@ -62,19 +70,19 @@ def desander(
     flow_m3s, head_m = FLOW_M3S.require(flow_m3s), HEAD_M.require(head_m)
     turbine = standard_name("turbine", turbine)
     if temp_c is None:
-        temp_c = RIVER_TEMP_C if river_profile is None else river_temp_c(river_profile, chosen)
+        temp_c = TEMP_C.usual if river_profile is None else river_temp_c(river_profile, chosen)
         how = (
             "Assumed water at"
             if river_profile is None
             else "Estimated from the river's profile: water at"
         )
         notes.append(f"{how} {temp_c:.3g} °C. Colder water needs a larger basin.")
-    temp_c = settling.TEMP_C.require(temp_c)
+    temp_c = TEMP_C.require(temp_c)
     if d_mm is None:
         d_mm = _tabulated_limit_mm(turbine, head_m)
         notes.append("The particle limit is indicative. A maker's warranty overrides it.")
     if country is None and concrete_usd_per_m3 is None:
-        country = DEFAULT_COUNTRY
+        country = COUNTRY.row["default_name"]
         notes.append(f"Assumed the prices of {country}.")
     if rack_clearance_mm is None:
         rack_clearance_mm = constant(f"rack_clearance_{turbine}_mm")
@@ -88,9 +96,9 @@ def desander(
     brief = Brief(
         flow_m3s=flow_m3s,
         d_mm=d_mm,
-        settling_ms=hydraulic_size(d_mm) / 1000,
-        rack_clearance_mm=Range("rack_clearance_mm", 2, 300).require(rack_clearance_mm),
-        bore_m=Range("penstock_bore_m", 0.02, 10).require(penstock_bore_m),
+        settling_ms=float(hydraulic_size(d_mm)) / 1000,
+        rack_clearance_mm=Argument("basin", "rack_clearance_mm").require(rack_clearance_mm),
+        bore_m=Argument("basin", "penstock_bore_m").require(penstock_bore_m),
         terrain=terrain_of(cross_slope, profile, cross_sections, chosen),
         settings=chosen,
         price_usd=functools.partial(
@@ -127,7 +135,7 @@ def desander(
 
 def _tabulated_limit_mm(turbine: str, head_m: float) -> float:
     try:
-        return particle_limit(turbine, head_m)
+        return float(particle_limit(turbine, head_m))
     except InputError as error:
         raise OutOfRangeError(f"{error} Give the maker's limit as d_mm.") from None
 

@@ -10,14 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from smallhydro_tables.core.numeric import Floats
+from smallhydro_tables.core.release.store import constant
+from smallhydro_tables.design.basin import formulas as basin
 from smallhydro_tables.design.basin.settings import Settings
 from smallhydro_tables.design.basin.terrain import Terrain
-from smallhydro_tables.formulas import basin, pipes
-from smallhydro_tables.numeric import Floats
+from smallhydro_tables.subjects.pipes import formulas as pipes
 
-# Assumptions: the least inlet channel, and the confusor's loss in velocity heads.
-LEAST_INLET_LENGTH_M, LEAST_INLET_DEPTH_M = 2.0, 0.3
-ENTRY_LOSS = 0.1
 # Earthworks are summed over this many slices of the chamber, and one each of inlet and forebay.
 SLICES = 6
 Parts = dict[str, Floats]
@@ -56,7 +55,7 @@ def lay_out(brief: Brief, width_m: Floats, depth_m: Floats) -> Parts:
 def _forebay(brief: Brief, parts: Parts) -> Parts:
     """Step 4."""
     settings, mouth_m = brief.settings, brief.mouth_m
-    velocity_ms = pipes.velocity_ms(brief.flow_m3s, brief.bore_m)
+    velocity_ms = float(pipes.velocity_ms(brief.flow_m3s, brief.bore_m))
     axis_m = max(
         basin.submergence_m(velocity_ms, brief.bore_m), mouth_m / 2 + settings.mouth_margin_m
     )
@@ -75,7 +74,7 @@ def _forebay(brief: Brief, parts: Parts) -> Parts:
         "forebay_bed_level_m": -depth_m,
         "forebay_length_m": length_m,
         "forebay_m3": length_m * parts["width_m"] * depth_m,
-        "entry_loss_m": ENTRY_LOSS * basin.velocity_head_m(velocity_ms),
+        "entry_loss_m": constant("entry_loss_heads") * basin.velocity_head_m(velocity_ms),
     }
 
 
@@ -155,7 +154,7 @@ def _inlet(brief: Brief, parts: Parts) -> Parts:
     """Step 9. The coarse rack stands on the wall that supports the step down into the chamber."""
     settings, width_m = brief.settings, parts["width_m"]
     depth_m = np.maximum(
-        brief.flow_m3s / (width_m * settings.inlet_velocity_ms), LEAST_INLET_DEPTH_M
+        brief.flow_m3s / (width_m * settings.inlet_velocity_ms), constant("least_inlet_depth_m")
     )
     depth_m = np.minimum(depth_m, parts["depth_m"])
     velocity_ms = brief.flow_m3s / (width_m * depth_m)
@@ -163,7 +162,7 @@ def _inlet(brief: Brief, parts: Parts) -> Parts:
     rack_m = basin.rack_loss_m(velocity_ms, *rack, settings.clogged_share)
     loss_m = rack_m + basin.velocity_head_m(velocity_ms - parts["velocity_ms"])
     return {
-        "inlet_length_m": np.maximum(width_m, LEAST_INLET_LENGTH_M),
+        "inlet_length_m": np.maximum(width_m, constant("least_inlet_length_m")),
         "inlet_velocity_ms": velocity_ms,
         "inlet_bed_level_m": -depth_m,
         "inlet_water_level_m": loss_m,

@@ -4,11 +4,11 @@ import itertools
 
 import numpy as np
 
+from smallhydro_tables.core.numeric import Array
+from smallhydro_tables.design.basin import formulas as basin
 from smallhydro_tables.design.basin.criteria import criteria
 from smallhydro_tables.design.basin.layout import Brief, lay_out
 from smallhydro_tables.design.basin.settings import WIDTH_M
-from smallhydro_tables.formulas import basin
-from smallhydro_tables.numeric import Floats
 
 # Each round tries this many values, evenly in their logarithm, and closes in on the best.
 POINTS, WIDTH_ROUNDS, DEPTH_ROUNDS = 16, 3, 4
@@ -16,7 +16,7 @@ POINTS, WIDTH_ROUNDS, DEPTH_ROUNDS = 16, 3, 4
 PENALTY_USD = 1e15
 
 
-def cheapest_depths(brief: Brief, widths_m: Floats) -> tuple[Floats, Floats]:
+def cheapest_depths(brief: Brief, widths_m: Array) -> tuple[Array, Array]:
     """For each width, the best flow depth and its score."""
     low, high = _depth_span(brief, widths_m)
     rows = np.arange(len(widths_m))
@@ -64,7 +64,7 @@ def _width_span(brief: Brief) -> tuple[float, float]:
     return brief.least_width_m, max(brief.settings.max_width_m, brief.least_width_m)
 
 
-def _depth_span(brief: Brief, widths_m: Floats) -> tuple[Floats, Floats]:
+def _depth_span(brief: Brief, widths_m: Array) -> tuple[Array, Array]:
     settings = brief.settings
     by_scour_m = brief.flow_m3s / (widths_m * basin.camp_velocity_ms(brief.d_mm))
     high = np.full_like(widths_m, max(settings.max_depth_m, settings.min_depth_m))

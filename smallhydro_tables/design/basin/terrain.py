@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.numeric import Array, Floats, Range, as_floats
 from smallhydro_tables.design.basin.settings import Settings
-from smallhydro_tables.errors import InputError
-from smallhydro_tables.numeric import Floats, Range, as_floats
 
 # Beyond any pit. Ground is taken as level from a cross-section's last point to here.
 FAR_M = 1e5
 
 
-def points(name: str, pairs: Any) -> tuple[Floats, Floats]:
+def points(name: str, pairs: Any) -> tuple[Array, Array]:
     """The two columns of a list of [distance, elevation] pairs."""
     table = as_floats(name, pairs)
     shaped = table.ndim == 2 and table.shape[1] == 2 and 2 <= len(table) <= 500
@@ -44,39 +44,39 @@ def river_temp_c(river_profile: Any, settings: Settings) -> float:
 class Earthworks(NamedTuple):
     """For one metre of the basin's length."""
 
-    cut_m2: Floats
-    fill_m2: Floats
-    protection_m: Floats
+    cut_m2: Array
+    fill_m2: Array
+    protection_m: Array
 
 
 @dataclass(frozen=True)
 class Terrain:
     """Ground along the axis, and across it at the structure's two ends, relative to the axis."""
 
-    profile: tuple[Floats, Floats]
-    offsets_m: Floats
-    ends: tuple[Floats, Floats]
+    profile: tuple[Array, Array]
+    offsets_m: Array
+    ends: tuple[Array, Array]
 
     @property
     def surveyed_length_m(self) -> float:
         return float(self.profile[0][-1])
 
-    def ground_m(self, station_m: Floats, share: Floats, offset_m: Floats) -> Floats:
+    def ground_m(self, station_m: Array, share: Array, offset_m: Floats) -> Array:
         """Elevation at a station, which is this share of the way along, and an offset."""
         first, last = (np.interp(offset_m, self.offsets_m, end) for end in self.ends)
         return np.interp(station_m, *self.profile) + first + share * (last - first)
 
     def earthworks(
         self,
-        station_m: Floats,
-        share: Floats,
-        floor_m: Floats,
+        station_m: Array,
+        share: Array,
+        floor_m: Array,
         half_width_m: Floats,
-        backfill_m: Floats,
+        backfill_m: Array,
         cut_slope: float,
     ) -> Earthworks:
         """The pit at a station, integrated exactly between the breaks in the ground."""
-        cut_m2 = fill_m2 = protection_m = 0.0
+        cut_m2 = fill_m2 = protection_m = np.zeros(())
         for side in (1, -1):
             breaks = np.sort(side * self.offsets_m[side * self.offsets_m >= 0])[:, None, None]
             inside, outside = np.minimum(breaks, half_width_m), np.maximum(breaks, half_width_m)
@@ -94,7 +94,7 @@ class Terrain:
         return Earthworks(cut_m2, fill_m2, protection_m)
 
 
-def _above_zero(x: Floats, height: Floats) -> tuple[Floats, Floats]:
+def _above_zero(x: Array, height: Array) -> tuple[Array, Array]:
     """The area and the length over which a broken line, along axis 0, lies above zero."""
     above = np.maximum(height, 0)
     positive, span = above[1:] + above[:-1], np.abs(height[1:]) + np.abs(height[:-1])

@@ -1,0 +1,64 @@
+"""The words of the workbook and the book in one language. What a locale lacks stays English."""
+
+import functools
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from smallhydro_tables.core.numeric import require_choice
+from smallhydro_tables.core.release.store import current
+
+LANGUAGES = ("en", "ru", "uk")
+# Columns whose values are standard names, not free text.
+NAMED = ("turbine", "method", "country", "name_en")
+
+
+@functools.cache
+def locale(code: str) -> dict[str, Any]:
+    """The words of every `ru.toml` or the like in the package, by section."""
+    words: dict[str, dict[str, Any]] = {}
+    for path in sorted(Path(__file__).parents[1].rglob(f"{code}.toml")):
+        for section, entries in tomllib.loads(path.read_text(encoding="utf-8")).items():
+            words.setdefault(section, {}).update(entries)
+    return words
+
+
+class Language:
+    def __init__(self, code: str) -> None:
+        require_choice("lang", code, LANGUAGES)
+        self.code = code
+        self._words = locale(code)
+        self.text: dict[str, str] = locale("en")["text"] | self._words["text"]
+
+    def _word(self, section: str, key: str, fallback: Any) -> Any:
+        return self._words.get(section, {}).get(key, fallback)
+
+    def title(self, table: str) -> str:
+        return self._word("titles", table, current().resource(table).title)
+
+    def description(self, table: str) -> str:
+        return self._word("descriptions", table, current().resource(table).description)
+
+    def value(self, name: str) -> str:
+        return self._word("values", name, name)
+
+    def unit(self, unit: str) -> str:
+        return self._word("units", unit, unit)
+
+    def header(self, table: str, column: str) -> str:
+        """A column's meaning, with its unit."""
+        field = next(field for field in current().resource(table).fields if field.name == column)
+        general = self._word("columns", column, field.description)
+        meaning = self._word("columns", f"{table}.{column}", general)
+        return f"{meaning}, {self.unit(field.unit)}" if field.unit else meaning
+
+    def table(self, name: str) -> pl.DataFrame:
+        """A table with its names, and the errata's texts, translated."""
+        frame = current().frame(name)
+        if name == "errata":
+            rows = [row | self._word("errata", row["erratum_id"], {}) for row in frame.to_dicts()]
+            return pl.DataFrame(rows, schema=frame.schema)
+        named = [column for column in NAMED if column in frame.columns]
+        return frame.with_columns(pl.col(named).replace(self._words["values"]))

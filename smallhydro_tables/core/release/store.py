@@ -1,0 +1,197 @@
+"""A release's files, checked against their hashes and cached; and which release is in use."""
+
+import functools
+import re
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import duckdb
+import numpy as np
+
+from smallhydro_tables.core.errors import InputError, ReleaseError
+from smallhydro_tables.core.release.checksums import mismatch
+from smallhydro_tables.core.release.manifest import RESTORE, SHIPPED, Resource, read_manifest
+from smallhydro_tables.core.text import say, warn
+
+if TYPE_CHECKING:
+    import polars as pl
+
+T = TypeVar("T")
+
+
+def new_database() -> duckdb.DuckDBPyConnection:
+    """A private in-memory database that downloads nothing."""
+    return duckdb.connect(config={"autoinstall_known_extensions": False})
+
+
+def quoted(text: str) -> str:
+    """Text as an SQL literal."""
+    return "'" + text.replace("'", "''").replace("\0", "") + "'"
+
+
+def parquet_scan(path: Path) -> str:
+    """SQL that reads exactly this file, whatever characters its path holds."""
+    literal = re.sub(r"[\[*?]", r"[\g<0>]", str(path))
+    return f"read_parquet({quoted(literal)}, hive_partitioning = false)"
+
+
+def _unmasked(column: Any) -> Any:
+    """An empty cell as NaN in a column of numbers, and as None in any other."""
+    if not hasattr(column, "mask"):
+        return np.asarray(column)
+    return np.where(column.mask, np.nan if column.dtype.kind in "fiu" else None, column.data)
+
+
+class Store:
+    """One release folder. What it lacks comes from the shipped release, unless not `borrows`.
+
+    With `check_hashes=False` it reads files as they are, for verifying.
+    """
+
+    def __init__(
+        self, folder: str | Path, *, check_hashes: bool = True, borrows: bool = True
+    ) -> None:
+        self.folder = Path(folder).expanduser().absolute()
+        manifest = read_manifest(self.folder)
+        self.version = manifest.version
+        self.resources = manifest.resources
+        self.partial = manifest.partial
+        self.check_hashes = check_hashes
+        self.borrows = borrows
+        # The tables that it has taken from the shipped release so far, whole or in part.
+        self.borrowed: set[str] = set()
+        self.cache: dict[object, Any] = {}
+        self.lock = threading.RLock()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Store, (self.folder,)
+
+    def lacks(self, name: str) -> InputError:
+        if name in self.resources:
+            return InputError(f"Release {self.version} lacks a row of {name}. {RESTORE}")
+        public = ", ".join(key for key, entry in self.resources.items() if not entry.internal)
+        return InputError(f"Release {self.version} has no table {name!r}. It has: {public}.")
+
+    def lender(self, name: str) -> "Store":
+        """The shipped release, to supply a table or some of its rows. The user is told once."""
+        if not self.borrows or self.folder == SHIPPED or name not in shipped().resources:
+            raise self.lacks(name)
+        if name not in self.borrowed:
+            warn(self.loan_note(name))
+            self.borrowed.add(name)
+        return shipped()
+
+    def loan_note(self, name: str) -> str:
+        return say(
+            "Release {old} lacks {table}, or part of it. That comes from the shipped release "
+            "{new}.",
+            old=self.version,
+            table=name,
+            new=shipped().version,
+        )
+
+    def resource(self, name: str) -> Resource:
+        return self.resources.get(name) or self.lender(name).resource(name)
+
+    def file(self, name: str) -> Path:
+        if name not in self.resources:
+            return self.lender(name).file(name)
+        resource = self.resources[name]
+        if problem := mismatch(
+            self.folder, resource.path, resource.sha256 if self.check_hashes else None
+        ):
+            raise ReleaseError(problem)
+        return self.folder / resource.path
+
+    def columns(self, name: str) -> dict[str, Any]:
+        """A table as NumPy arrays, read without Polars so that a first look-up starts quickly."""
+        path = self.file(name)
+        try:
+            with new_database() as database:
+                table = database.execute(f"FROM {parquet_scan(path)}").fetchnumpy()
+        except duckdb.Error as error:
+            raise ReleaseError(f"{path} is not readable as Parquet. {RESTORE}") from error
+        return {key: _unmasked(value) for key, value in table.items()}
+
+    def frame(self, name: str) -> "pl.DataFrame":
+        import polars as pl
+
+        path = self.file(name)
+        try:
+            return pl.read_parquet(path.read_bytes())
+        except (OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
+            raise ReleaseError(f"{path} is not readable as Parquet. {RESTORE}") from error
+
+
+_selected: ContextVar[Store | None] = ContextVar("release", default=None)
+
+
+@functools.cache
+def shipped() -> Store:
+    return Store(SHIPPED)
+
+
+def current() -> Store:
+    """The release that look-ups answer from: the shipped one, unless inside `using`."""
+    return _selected.get() or shipped()
+
+
+@contextmanager
+def using(store: Store) -> Iterator[None]:
+    token = _selected.set(store)
+    try:
+        yield
+    finally:
+        _selected.reset(token)
+
+
+def per_release(load: Callable[..., T]) -> Callable[..., T]:
+    """Cache a function of the current release's data, once for each release and arguments."""
+
+    @functools.wraps(load)
+    def cached(*arguments: Any) -> T:
+        store, key = current(), (load, arguments)
+        try:
+            return store.cache[key]
+        except KeyError:
+            pass
+        with store.lock:
+            if key not in store.cache:
+                store.cache[key] = load(*arguments)
+            return store.cache[key]
+
+    return cached
+
+
+@per_release
+def arrays(name: str) -> dict[str, Any]:
+    """A table of the current release as arrays. Callers must not change them."""
+    return current().columns(name)
+
+
+@per_release
+def rows(name: str) -> list[dict[str, Any]]:
+    """A small table as plain rows, with None in its empty cells. Callers must not change them."""
+    columns = {key: column.tolist() for key, column in arrays(name).items()}
+    return [
+        {key: cell if cell == cell else None for key, cell in zip(columns, row, strict=True)}
+        for row in zip(*columns.values(), strict=True)
+    ]
+
+
+def rows_where(table: str, /, **key: object) -> list[dict[str, Any]]:
+    """The rows with these values, from the shipped release if the current one has none."""
+    if found := [row for row in rows(table) if key.items() <= row.items()]:
+        return found
+    with using(current().lender(table)):
+        return rows_where(table, **key)
+
+
+@per_release
+def constant(name: str) -> float:
+    """A row of the `constants` table."""
+    return float(rows_where("constants", name=name)[0]["value"])

@@ -1,0 +1,36 @@
+"""Whole tables, as Polars frames."""
+
+import polars as pl
+
+from smallhydro_tables.core.release.store import current
+
+
+def tables() -> pl.DataFrame:
+    """The release's tables: `name`, `title`, `rows`, `internal`, `description` and `role`.
+
+    A `role` is "read" by look-ups, "printed" from a formula, "both", or "evidence" for `verify`.
+
+    Examples
+    --------
+    >>> tables().filter(name="km_ordinates")["role"].item()
+    'printed'
+    """
+    columns = ("name", "title", "rows", "internal", "description", "role")
+    resources = current().resources.values()
+    return pl.DataFrame({key: [getattr(entry, key) for entry in resources] for key in columns})
+
+
+def table(name: str) -> pl.DataFrame:
+    """One table, read afresh: changing the frame changes nothing else.
+
+    Parameters
+    ----------
+    name
+        One of those that `tables` lists.
+
+    Examples
+    --------
+    >>> table("units").height
+    19
+    """
+    return current().frame(name)

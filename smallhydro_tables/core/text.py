@@ -1,0 +1,31 @@
+"""Sentences that a report can translate."""
+
+import warnings
+from typing import Any
+
+from smallhydro_tables.core.errors import SmallHydroWarning
+
+
+class Text(str):
+    """An English sentence that remembers its template, which is the key of its translations."""
+
+    template: str
+    values: dict[str, Any]
+
+
+def say(template: str, /, **values: Any) -> Text:
+    text = Text(template.format(**values))
+    text.template, text.values = template, values
+    return text
+
+
+def message_of(problem: BaseException | str) -> str:
+    """An error's or a warning's message, still translatable if it was."""
+    if isinstance(problem, BaseException) and len(problem.args) == 1:
+        problem = problem.args[0]
+    return problem if isinstance(problem, str) else str(problem)
+
+
+def warn(message: str) -> None:
+    """Warn the caller of a public function."""
+    warnings.warn(message, SmallHydroWarning, stacklevel=3)

@@ -1,0 +1,62 @@
+"""The usual formulas of a sedimentation basin. Gabayan (2025) names its steps but prints none."""
+
+import numpy as np
+
+from smallhydro_tables.core.numeric import Floats
+from smallhydro_tables.core.physics import GRAVITY
+from smallhydro_tables.core.release.store import constant
+
+
+def camp_velocity_ms(d_mm: float) -> float:
+    """The fastest flow that does not lift settled grains (Camp)."""
+    if d_mm < constant("camp_fine_below_mm"):
+        size = "fine"
+    else:
+        size = "middle" if d_mm <= constant("camp_coarse_above_mm") else "coarse"
+    return constant(f"camp_{size}_factor") * d_mm**0.5
+
+
+def net_settling_ms(settling_ms: Floats, velocity_ms: Floats, depth_m: Floats) -> Floats:
+    """Hydraulic size less the lift of turbulence (Mosonyi)."""
+    return settling_ms - constant("mosonyi_factor") / np.sqrt(depth_m) * velocity_ms
+
+
+def vetter_share(settling_ms: Floats, area_m2: Floats, flow_m3s: Floats) -> Floats:
+    return -np.expm1(-settling_ms * area_m2 / flow_m3s)
+
+
+def hazen_share(
+    settling_ms: Floats, area_m2: Floats, flow_m3s: Floats, m: float | None = None
+) -> Floats:
+    m = m or constant("hazen_m")
+    return 1 - (1 + m * settling_ms * area_m2 / flow_m3s) ** (-1 / m)
+
+
+def velocity_head_m(velocity_ms: Floats) -> Floats:
+    return velocity_ms**2 / (2 * GRAVITY)
+
+
+def rack_loss_m(
+    velocity_ms: Floats, shape: float, bar_over_gap: float, angle_deg: float, clogged: float
+) -> Floats:
+    """Kirschmer's loss, with a clogged share of the rack."""
+    clean = shape * bar_over_gap ** (4 / 3) * np.sin(np.radians(angle_deg))
+    return clean * velocity_head_m(velocity_ms) / (1 - clogged) ** 2
+
+
+def submergence_m(velocity_ms: float, bore_m: float) -> float:
+    """Depth of a pipe's axis against vortices: Gordon (uneven approach) or Knauss, if more."""
+    gordon_m = constant("gordon_factor") * velocity_ms * bore_m**0.5 + bore_m / 2
+    return max(
+        gordon_m, bore_m * (1 + constant("knauss_factor") * velocity_ms / (GRAVITY * bore_m) ** 0.5)
+    )
+
+
+def bed_slope(velocity_ms: float, width_m: Floats, depth_m: Floats) -> Floats:
+    """The slope of uniform flow in a rectangular concrete channel."""
+    radius_m = width_m * depth_m / (width_m + 2 * depth_m)
+    return (velocity_ms / (constant("strickler_factor") * radius_m ** (2 / 3))) ** 2
+
+
+def spillway_head_m(flow_m3s: float, length_m: Floats) -> Floats:
+    return (flow_m3s / (constant("spillway_factor") * length_m)) ** (2 / 3)

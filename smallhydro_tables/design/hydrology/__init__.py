@@ -1,0 +1,1 @@
+"""From a gauge record to design flows."""

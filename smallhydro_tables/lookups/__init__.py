@@ -1,1 +1,0 @@
-"""Look-ups in the current release. Importing them loads NumPy and DuckDB only."""

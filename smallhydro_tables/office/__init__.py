@@ -1,1 +1,0 @@
-"""The bundle for offices without Python: workbook, table book, database and CSV files."""

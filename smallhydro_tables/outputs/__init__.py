@@ -1,0 +1,1 @@
+"""What all outputs share: charts, HTML templates, and tables of results."""

@@ -1,0 +1,1 @@
+"""The bundle for an office: workbook, book, database and files."""

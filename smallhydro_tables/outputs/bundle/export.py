@@ -1,0 +1,115 @@
+"""`export`: one self-contained, versioned bundle."""
+
+import json
+import shutil
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.language import Language
+from smallhydro_tables.core.numeric import require_choice
+from smallhydro_tables.core.release.checksums import write_checksums
+from smallhydro_tables.core.release.manifest import MANIFEST, write_manifest
+from smallhydro_tables.core.release.store import current
+from smallhydro_tables.outputs import pages
+from smallhydro_tables.outputs.bundle import layout
+from smallhydro_tables.outputs.bundle.book import write_book
+from smallhydro_tables.outputs.bundle.delivery import README, delivering
+from smallhydro_tables.outputs.bundle.workbook import write_workbook
+from smallhydro_tables.outputs.csv_files import CSV_STYLES, write_csv
+from smallhydro_tables.query.connection import write_database
+from smallhydro_tables.version import __version__
+
+FORMATS = ("xlsx", "html", "duckdb", "parquet", "csv")
+# Notes on every table point to these.
+ALWAYS_PRINTED = ("errata", "sources")
+
+
+def export(
+    folder: str | Path,
+    *,
+    tables: Sequence[str] | None = None,
+    formats: Sequence[str] | None = None,
+    lang: str = "en",
+    csv_style: str = "standard",
+    force: bool = False,
+    progress: Callable[[str], None] = lambda _: None,
+) -> Path:
+    """Write the bundle for an office with Excel and a printer, and return its path.
+
+    An earlier bundle is replaced only once the new one is complete.
+
+    Parameters
+    ----------
+    folder
+        A folder, or a file that ends in .zip.
+    tables
+        Only these. The DuckDB file always holds every table.
+    formats
+        Only these of xlsx, html, duckdb, parquet and csv.
+    lang
+        en, ru or uk.
+    csv_style
+        standard, or excel-eu: semicolons, decimal commas and a byte-order mark.
+    force
+        Write into a folder with other content, and keep that content.
+    progress
+        Called with a line for each step.
+    """
+    store, target, words = current(), Path(folder).expanduser(), Language(lang)
+    require_choice("csv_style", csv_style, CSV_STYLES)
+    formats = _listed(formats) or FORMATS
+    for kind in formats:
+        require_choice("formats", kind, FORMATS)
+    for name in _listed(tables):
+        if name not in store.resources:
+            raise store.lacks(name)
+    chosen = {name: store.resource(name) for name in _listed(tables)} or store.resources
+    public = [name for name in store.resources if name in chosen and not chosen[name].internal]
+    if target.resolve() == store.folder.resolve():
+        raise InputError(f"{target} is the release being exported. Choose another folder.")
+
+    with delivering(target, force) as fresh:
+        printed = [layout.page(name, words) for name in dict.fromkeys([*public, *ALWAYS_PRINTED])]
+        writers: dict[str, Callable[[], None]] = {
+            "xlsx": lambda: write_workbook(fresh / "tables.xlsx", printed, words),
+            "html": lambda: write_book(fresh / "tables.html", printed, words),
+            "duckdb": lambda: write_database(fresh / "smallhydro.duckdb"),
+            "parquet": lambda: _copy_release(fresh, list(chosen)),
+            "csv": lambda: _write_csv_files(fresh / "csv", public, csv_style),
+        }
+        for step, kind in enumerate(formats, start=1):
+            progress(f"[{step}/{len(formats)}] {kind}")
+            writers[kind]()
+        readme = pages.render(
+            README, formats=formats, csv_style=csv_style, tables=printed, package=__version__
+        )
+        (fresh / README).write_text(readme, encoding="utf-8")
+        write_checksums(fresh)
+    return target
+
+
+def _listed(names: Sequence[str] | None) -> list[str]:
+    """Names from a list or from comma-separated text, each once."""
+    joined = names if isinstance(names, str) else ",".join(names or ())
+    return list(dict.fromkeys(joined.replace(",", " ").split()))
+
+
+def _copy_release(folder: Path, names: list[str]) -> None:
+    store = current()
+    package = json.loads((store.folder / MANIFEST).read_bytes())
+    if not set(names) >= set(store.resources):
+        package["partial"] = True
+    package["writtenBy"] = f"smallhydro-tables {__version__}"
+    package["resources"] = [entry for entry in package["resources"] if entry["name"] in names]
+    (folder / "parquet").mkdir()
+    for entry in package["resources"]:
+        entry["path"] = f"parquet/{entry['name']}.parquet"
+        shutil.copyfile(store.file(entry["name"]), folder / entry["path"])
+    write_manifest(folder, package)
+
+
+def _write_csv_files(folder: Path, names: list[str], style: str) -> None:
+    folder.mkdir()
+    for name in names:
+        write_csv(current().frame(name), folder / f"{name}.csv", style)

@@ -1,0 +1,145 @@
+"""`tables.xlsx`: the calculator, the contents and a sheet for each table."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+
+from smallhydro_tables.core.language import Language
+from smallhydro_tables.core.release.store import current
+from smallhydro_tables.outputs.bundle.calculator import write_calculator
+from smallhydro_tables.outputs.bundle.layout import Cell, Page
+from smallhydro_tables.outputs.bundle.styles import LINE_HEIGHT, Styles, set_up_print, write_note
+
+WIDEST_COLUMN = 48
+# In characters: what a landscape A4 page takes at a readable scale, and what a screen shows.
+PAGE_WIDTH = 205
+NOTE_WIDTH = 125
+ROWS_ON_A_PAGE = 42
+CONTENTS_WIDTHS = (22, 42, 70)
+
+
+def write_workbook(path: Path, pages: list[Page], words: Language) -> None:
+    options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
+    workbook = xlsxwriter.Workbook(path, options)
+    workbook.set_properties({"title": f"{words.text['title']} {current().version}"})
+    styles = Styles(workbook)
+    calculator = workbook.add_worksheet(words.text["calculator"])
+    _write_contents(workbook.add_worksheet(words.text["contents"]), pages, styles, words)
+    for page in pages:
+        _write_page(workbook.add_worksheet(page.name[:31]), page, styles, words)
+    write_calculator(calculator, workbook.add_worksheet(words.text["workings"]), styles, words)
+    try:
+        workbook.close()
+    except xlsxwriter.exceptions.FileCreateError as error:
+        raise error.args[0] from None
+
+
+def _write_contents(sheet: Any, pages: list[Page], styles: Styles, words: Language) -> None:
+    text = words.text
+    set_up_print(sheet, words)
+    for column, width in enumerate(CONTENTS_WIDTHS):
+        sheet.set_column(column, column, width)
+    sheet.write_string(
+        0, 0, f"{text['title']}. {text['release']} {current().version}", styles("title")
+    )
+    about = f"{text['about']} {text['translation']}"
+    write_note(sheet, styles, 1, about, len(CONTENTS_WIDTHS), sum(CONTENTS_WIDTHS))
+    headers = (
+        text["table"],
+        words.header("sources", "title"),
+        words.header("constants", "description"),
+    )
+    sheet.write_row(2, 0, headers, styles("header"))
+    sheet.freeze_panes(3, 0)
+    for row, page in enumerate(pages, start=3):
+        link = f"internal:'{page.name[:31]}'!A1"
+        sheet.write_url(row, 0, link, styles("cell", "link"), page.name)
+        sheet.write_string(row, 1, page.title, styles("cell", "wrapped"))
+        sheet.write_string(row, 2, words.description(page.name), styles("cell", "wrapped"))
+        _fit_row(sheet, row, [page.title, words.description(page.name)], CONTENTS_WIDTHS[1:])
+
+
+def _fit_row(sheet: Any, row: int, cells: Sequence[object], widths: Sequence[int]) -> None:
+    """Not every spreadsheet grows a row to fit wrapped text."""
+    pairs = zip(cells, widths, strict=True)
+    lines = max(len(textwrap.wrap(str(cell), width - 2)) for cell, width in pairs)
+    if lines > 1:
+        sheet.set_row(row, LINE_HEIGHT * lines)
+
+
+def _write_page(sheet: Any, page: Page, styles: Styles, words: Language) -> None:
+    widths = _column_widths(page)
+    for column, width in enumerate(widths):
+        sheet.set_column(column, column, width)
+    # Notes run as wide as a screen, past the table if it is narrow.
+    spanned = [*widths, *[9] * 14]
+    columns = next(n for n in range(2, len(spanned) + 1) if sum(spanned[:n]) >= NOTE_WIDTH)
+    sheet.write_string(0, 0, page.title, styles("title"))
+    for row, note in enumerate(page.notes, start=1):
+        write_note(sheet, styles, row, note, columns, sum(spanned[:columns]))
+
+    row = header_row = len(page.notes) + 1
+    for column, cell in enumerate(page.header):
+        _write_cell(sheet, row, column, cell, styles, "header")
+    _fit_row(sheet, row, page.header, widths)
+    breaks, page_start = [], row
+    for block in page.blocks:
+        if block.caption:
+            row += 1
+            if (
+                block is not page.blocks[0]
+                and row + len(block.rows) - page_start > ROWS_ON_A_PAGE - 6
+            ):
+                breaks.append(page_start := row)
+            sheet.write_string(row, 0, block.caption, styles("caption"))
+            if page.crossed and sum(widths) > PAGE_WIDTH:
+                sheet.write_string(row, len(widths) // 2 + 2, block.caption, styles("caption"))
+        for cells in block.rows:
+            row += 1
+            for column, cell in enumerate(cells):
+                style = "header" if page.crossed and column == 0 else "cell"
+                _write_cell(sheet, row, column, cell, styles, style)
+            if not page.crossed:
+                _fit_row(sheet, row, cells, widths)
+
+    sheet.freeze_panes(header_row + 1, 1)
+    set_up_print(
+        sheet, words, pages_wide=math.ceil(sum(widths) / PAGE_WIDTH) if page.crossed else 1
+    )
+    sheet.set_landscape()
+    sheet.repeat_rows(header_row)
+    sheet.repeat_columns(0)
+    sheet.set_h_pagebreaks(breaks)
+    if not page.crossed:
+        sheet.autofilter(header_row, 0, row, len(widths) - 1)
+
+
+def _column_widths(page: Page) -> list[int]:
+    rows = [row for block in page.blocks for row in block.rows]
+    widths = []
+    for column, heading in enumerate(page.header):
+        words = [str(heading)] if page.crossed else str(heading).split()
+        longest = max(len(text) for text in [*words, *(str(row[column]) for row in rows)])
+        widths.append(
+            min(
+                max(longest + (1 if page.crossed and column else 4), 8 if page.crossed else 14),
+                WIDEST_COLUMN,
+            )
+        )
+    return widths
+
+
+def _write_cell(sheet: Any, row: int, column: int, cell: Cell, styles: Styles, style: str) -> None:
+    names = [style, *(["marked"] if cell.marked else [])]
+    if cell.is_number:
+        digits = "General" if cell.decimals is None else f"{0:.{cell.decimals}f}"
+        cell_format = styles(*names, digits="0.0E+00" if cell.scientific else digits)
+        sheet.write_number(row, column, cell.value, cell_format)
+    elif cell.value is None:
+        sheet.write_blank(row, column, None, styles(*names))
+    else:
+        sheet.write_string(row, column, cell.value, styles(*names, "wrapped"))

@@ -1,0 +1,62 @@
+"""Saving a table of results as CSV, XLSX or Parquet."""
+
+from pathlib import Path
+
+import polars as pl
+
+from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.files import replacing
+from smallhydro_tables.outputs.csv_files import write_csv
+
+SUFFIXES = (".csv", ".xlsx", ".parquet")
+EXCEL_ROWS = 1_048_575
+
+
+def require_known_kind(path: Path) -> None:
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError(
+            f"Cannot tell how to write {path.name}. End its name in {', '.join(SUFFIXES)}."
+        )
+
+
+def save(frame: pl.DataFrame, path: Path, csv_style: str = "standard") -> None:
+    require_known_kind(path)
+    kind = path.suffix.lower()
+    if kind != ".parquet" and any(dtype.is_nested() for dtype in frame.dtypes):
+        raise InputError("The table has a column of lists or structs. Write it as .parquet.")
+    with replacing(path) as fresh:
+        if kind == ".parquet":
+            frame.write_parquet(fresh, compression="snappy")
+        elif kind == ".csv":
+            write_csv(frame, fresh, csv_style)
+        else:
+            _write_xlsx(frame, fresh)
+
+
+def _write_xlsx(frame: pl.DataFrame, path: Path) -> None:
+    import xlsxwriter
+
+    if frame.height > EXCEL_ROWS:
+        raise InputError(
+            f"A sheet holds {EXCEL_ROWS:,} rows, not {frame.height:,}. Write .parquet or .csv."
+        )
+    options = {
+        "constant_memory": True,
+        "nan_inf_to_errors": True,
+        "default_date_format": "yyyy-mm-dd",
+        "remove_timezone": True,
+    }
+    with path.open("wb") as stream, xlsxwriter.Workbook(stream, options) as workbook:
+        sheet = workbook.add_worksheet()
+        sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
+        two_decimals = workbook.add_format({"num_format": "0.00"})
+        sheet.freeze_panes(1, 1)
+        for index, column in enumerate(frame.head(1000)):
+            style = two_decimals if column.name.endswith("_kw") else None
+            longest = max(
+                map(len, [column.name, *(cell for cell in column if isinstance(cell, str))])
+            )
+            sheet.set_column(index, index, min(max(longest + 2, 10), 60), style)
+        sheet.write_row(0, 0, frame.columns, workbook.add_format({"bold": True}))
+        for index, row in enumerate(frame.iter_rows(), start=1):
+            sheet.write_row(index, 0, row)

@@ -1,1 +1,0 @@
-"""Plots, the site report and the river map."""

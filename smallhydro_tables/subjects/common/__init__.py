@@ -1,0 +1,3 @@
+"""What all subjects rest on: sources, constants, arguments, names, water and the evidence."""
+
+ORDER = 1000

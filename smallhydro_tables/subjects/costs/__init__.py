@@ -1,0 +1,3 @@
+"""What a plant and its parts cost."""
+
+ORDER = 80

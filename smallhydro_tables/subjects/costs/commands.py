@@ -1,0 +1,19 @@
+"""The subject's commands."""
+
+from typing import Any
+
+import smallhydro_tables as sht
+from smallhydro_tables.core.commands import command, given, optional, required, together
+from smallhydro_tables.core.printing import note, show_rows
+
+pricing = together(optional("costs", "country", kind=str), optional("costs", "concrete_usd_per_m3"))
+
+
+@command("basin-cost")
+@required("costs", "concrete_m3")
+@pricing
+def basin_cost(style: str, **options: Any) -> None:
+    """Cost of a sedimentation basin."""
+    options = given(options)
+    show_rows([*options, "cost_usd"], [[*options.values(), sht.basin_cost(**options)]], style)
+    note("In USD without VAT, at the prices of Gabayan (2025).")

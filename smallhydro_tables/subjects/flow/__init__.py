@@ -1,0 +1,3 @@
+"""The Kritsky-Menkel distribution of river flow."""
+
+ORDER = 10

@@ -1,0 +1,31 @@
+"""The subject's commands."""
+
+from typing import Any
+
+import smallhydro_tables as sht
+from smallhydro_tables.core.commands import answer_each, command, optional, required
+
+
+@command("density")
+@required("flow", "kp", multiple=True)
+@required("flow", "cv", "cs_cv")
+@optional("flow", "interp", kind=str)
+def density(style: str, **options: Any) -> None:
+    """Probability density of a river's flow."""
+    answer_each(sht.density, "density", "kp", style, options)
+
+
+@command("ordinate")
+@required("flow", "p_percent", multiple=True)
+@required("flow", "cv", "cs_cv")
+def ordinate(style: str, **options: Any) -> None:
+    """The Kp that is exceeded with a given probability."""
+    answer_each(sht.ordinate, "kp", "p_percent", style, options)
+
+
+@command("exceedance")
+@required("flow", "kp", multiple=True)
+@required("flow", "cv", "cs_cv")
+def exceedance(style: str, **options: Any) -> None:
+    """The probability, in per cent, that a Kp is exceeded."""
+    answer_each(sht.exceedance, "p_percent", "kp", style, options)

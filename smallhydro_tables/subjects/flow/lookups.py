@@ -1,0 +1,182 @@
+"""The Kritsky-Menkel distribution of river flow. Kp is flow over mean flow."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from smallhydro_tables.core.grids import STENCILS, release_column
+from smallhydro_tables.core.numeric import (
+    Array,
+    Condition,
+    Floats,
+    Numbers,
+    OutOfRange,
+    checked,
+    choose,
+    evaluate,
+    plain,
+    require_choice,
+)
+from smallhydro_tables.core.public import look_up
+from smallhydro_tables.subjects.flow import formulas as flow
+from smallhydro_tables.subjects.flow import grids
+
+# Interpolation cannot tell a smaller q from the lognormal line itself.
+LOGNORMAL_Q = 1e-8
+ORDERED = Condition(
+    lambda given: given["kp_low"] > given["kp_high"],
+    lambda given: f"kp_low={given['kp_low']:g} is above kp_high={given['kp_high']:g}. Swap them.",
+)
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """Prentice's sigma, q and mu, and Ibragimova's gamma and b (infinite if lognormal)."""
+
+    sigma: Floats
+    q: Floats
+    mu: Floats
+    gamma: Floats
+    b: Floats
+
+
+@look_up("flow")
+def density(
+    kp: Numbers,
+    cv: Numbers,
+    cs_cv: Numbers,
+    *,
+    interp: str = "parameters",
+    out_of_range: OutOfRange = "raise",
+) -> Floats:
+    """Probability density of Kp in the Kritsky-Menkel distribution.
+
+    Kp is proportional to G^b, where G has a gamma distribution of shape gamma, and its mean is 1.
+
+    References
+    ----------
+    Ibragimova (2019), equation 3, with the misprint in its exponent mended.
+
+    Examples
+    --------
+    >>> round(density(1, cv=0.42, cs_cv=1.95), 6)
+    0.934647
+    """
+    if interp == "parameters":
+        return evaluate(_density, grids.RIVER, out_of_range, kp=kp, cv=cv, cs_cv=cs_cv)
+    require_choice("interp", interp, ("parameters", *STENCILS))
+    point = {"kp": kp, "cv": cv, "cs_cv": cs_cv}
+    advice = "The default interpolation covers more."
+    return release_column("km_density", "density").at(point, interp, out_of_range, advice)
+
+
+@look_up("flow")
+def ordinate(
+    p_percent: Numbers, cv: Numbers, cs_cv: Numbers, *, out_of_range: OutOfRange = "raise"
+) -> Floats:
+    """The Kp that is exceeded with a probability of `p_percent`: the inverse of `exceedance`.
+
+    References
+    ----------
+    Ibragimova (2019); SNiP 2.01.14-83 tabulates these ordinates.
+
+    Examples
+    --------
+    >>> round(ordinate(95, cv=0.42, cs_cv=1.95), 6)
+    0.420143
+    """
+    rules = (grids.P_PERCENT, *grids.RIVER)
+    return evaluate(_ordinate, rules, out_of_range, p_percent=p_percent, cv=cv, cs_cv=cs_cv)
+
+
+@look_up("flow")
+def exceedance(
+    kp: Numbers, cv: Numbers, cs_cv: Numbers, *, out_of_range: OutOfRange = "raise"
+) -> Floats:
+    """The probability, in per cent, that `kp` is exceeded: the integral of `density` above it.
+
+    References
+    ----------
+    Ibragimova (2019).
+
+    Examples
+    --------
+    >>> round(exceedance(1, cv=1, cs_cv=2), 4)
+    36.7879
+    """
+    return evaluate(_exceedance, grids.RIVER, out_of_range, kp=kp, cv=cv, cs_cv=cs_cv)
+
+
+@look_up("flow")
+def probability_between(
+    kp_low: Numbers,
+    kp_high: Numbers,
+    cv: Numbers,
+    cs_cv: Numbers,
+    *,
+    out_of_range: OutOfRange = "raise",
+) -> Floats:
+    """The probability, in per cent, that Kp lies between two values.
+
+    References
+    ----------
+    Ibragimova (2019).
+
+    Examples
+    --------
+    >>> round(probability_between(0, 1, cv=1, cs_cv=2), 4)
+    63.2121
+    """
+    rules = (*grids.RIVER, ORDERED)
+    return evaluate(
+        _between, rules, out_of_range, kp_low=kp_low, kp_high=kp_high, cv=cv, cs_cv=cs_cv
+    )
+
+
+@look_up("flow")
+@np.errstate(divide="ignore")
+def parameters(cv: Numbers, cs_cv: Numbers, *, out_of_range: OutOfRange = "raise") -> Parameters:
+    """Parameters of the distribution with mean 1: ln Kp = mu + sigma ln(q^2 G) / q.
+
+    G has a gamma distribution of shape gamma = 1 / q^2, and b = sigma / q.
+
+    References
+    ----------
+    Ibragimova (2019), in Prentice's form.
+
+    Examples
+    --------
+    >>> round(parameters(cv=0.5, cs_cv=2).gamma, 5)
+    4.0
+    """
+    sigma, q, mu, _ = _parameters(**checked(grids.RIVER, out_of_range, cv=cv, cs_cv=cs_cv))
+    q = choose(abs(q) < LOGNORMAL_Q, np.float64(0), q)
+    return Parameters(*map(plain, (sigma, q, mu, 1 / q**2, sigma / q)))
+
+
+def _parameters(cv: Array, cs_cv: Array) -> tuple[Array, Array, Array, Array]:
+    values = grids.PARAMETERS.at(np.log(cv), flow.edge_distance(cv, cs_cv))
+    return values[0], values[1], values[2], values[3]
+
+
+def _density(kp: Array, cv: Array, cs_cv: Array) -> Array:
+    return flow.density(kp, *_parameters(cv, cs_cv))
+
+
+def _ordinate(p_percent: Array, cv: Array, cs_cv: Array) -> Array:
+    sigma, q, mu, _ = _parameters(cv, cs_cv)
+    w = grids.DEVIATES.at(np.arcsinh(q), np.log(p_percent / (100 - p_percent)))[0]
+    return np.exp(mu + sigma * w)
+
+
+def _exceedance(kp: Array, cv: Array, cs_cv: Array) -> Array:
+    sigma, q, mu, _ = _parameters(cv, cs_cv)
+    deviance = flow.root_deviance(kp, sigma, q, mu)
+    in_tail = abs(deviance) > grids.DEVIANCE_LIMIT
+    stretched = np.arcsinh(grids.DEVIANCE_STRETCH * choose(in_tail, 0.0, deviance))
+    logit = grids.EXCEEDANCES.at(np.arcsinh(q), stretched)[0]
+    return choose(in_tail, choose(deviance < 0, 100, 0), 100 / (1 + np.exp(-logit)))
+
+
+def _between(kp_low: Array, kp_high: Array, cv: Array, cs_cv: Array) -> Array:
+    return np.maximum(_exceedance(kp_low, cv, cs_cv) - _exceedance(kp_high, cv, cs_cv), 0)

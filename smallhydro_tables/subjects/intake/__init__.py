@@ -1,0 +1,3 @@
+"""Winter flow through an intake's sluiceway."""
+
+ORDER = 70

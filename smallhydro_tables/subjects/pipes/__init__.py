@@ -1,0 +1,3 @@
+"""Penstocks: sizes, losses and surge."""
+
+ORDER = 60

@@ -1,0 +1,37 @@
+"""The subject's commands."""
+
+from typing import Any
+
+import smallhydro_tables as sht
+from smallhydro_tables.core.commands import command, given, optional, required, together
+from smallhydro_tables.core.printing import note, show_frame, show_record
+
+pipe_site = together(
+    required("pipes", "head_m", "flow_m3s", "length_m"),
+    optional("pipes", "method", kind=str),
+    optional("pipes", "surge_ratio", "closure_s", "temp_c", "local_share", "roughness_mm"),
+    optional("pipes", "efficiency", "working_factor", "temperature_factor", "class_factor"),
+)
+
+
+@command("penstock")
+@pipe_site
+@optional("pipes", "outer_mm", "sdr")
+def penstock(style: str, **options: Any) -> None:
+    """Head loss and pressure check of a PE 100 pipe."""
+    from smallhydro_tables.subjects.pipes.lookups import closure_note
+
+    result = sht.penstock(**given(options))
+    show_record(vars(result), style)
+    note(closure_note(result))
+
+
+@command("pipes")
+@pipe_site
+@optional("pipes", "max_loss_percent")
+def pipes(style: str, **options: Any) -> None:
+    """The PE 100 pipes that hold, lightest first."""
+    frame = sht.select_pipes(**given(options))
+    brief = ["outer_mm", "sdr", "pn_bar", "mass_kg_per_m", "velocity_ms", "loss_percent"]
+    brief += ["max_pressure_m", "allowed_pressure_m", "min_closure_s"]
+    show_frame(frame[brief] if style == "table" else frame, style)

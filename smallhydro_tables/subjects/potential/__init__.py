@@ -1,0 +1,3 @@
+"""The gross hydropower potential of a river."""
+
+ORDER = 50

@@ -1,0 +1,3 @@
+"""How fast sand settles, and how much of it a turbine bears."""
+
+ORDER = 20

@@ -1,0 +1,3 @@
+"""Turbine types and their efficiency."""
+
+ORDER = 30

@@ -1,0 +1,3 @@
+"""Catalogue micro-HPP units, and the river sections that they fit."""
+
+ORDER = 40

@@ -1,0 +1,24 @@
+"""The subject's commands."""
+
+from typing import Any
+
+import smallhydro_tables as sht
+from smallhydro_tables.core.commands import PATH, command, optional, required
+from smallhydro_tables.core.printing import note, show_frame
+
+catalog = optional("units", "catalog", kind=PATH)
+
+
+@command("units")
+@required("units", "head_m", "flow_m3s")
+@catalog
+def units(style: str, **options: Any) -> None:
+    """Micro-HPP units that fit a head and a flow, most powerful first."""
+    from smallhydro_tables.subjects.units.selection import implausibility_notes
+
+    frame = sht.select_units(**options)
+    brief = frame.drop("printed_name", "frequency_hz", "relative_price_per_kwh")
+    show_frame(brief if style == "table" else frame, style)
+    note(*implausibility_notes(frame))
+    if frame.is_empty():
+        note("No unit fits: each needs more head or more flow. See `smallhydro show units`.")

@@ -1,0 +1,3 @@
+// The map's twin of formulas.py.
+const sectionFlow = (width, depth, velocity) => release.flowFactor * width * depth * velocity;
+const unitFits = (unit, head, flow) => unit.head_m <= head * release.slack && unit.flow_m3s <= flow * release.slack;

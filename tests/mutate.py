@@ -1,0 +1,257 @@
+"""Mutation testing of every formula, in Python and SQL. It takes a while, so CI does not run it.
+
+    python tests/mutate.py [PART_OF_A_PATH ...]
+
+Each mutant changes one operator or number of a formula, or doubles one of the release's constants.
+It meets the tests that use it, in this one process, because starting one for each would take hours.
+"""
+
+import ast
+import importlib
+import inspect
+import re
+import signal
+import sys
+import time
+from collections import Counter
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+from _pytest.runner import runtestprotocol
+
+from smallhydro_tables.core.release import store
+from smallhydro_tables.query import templates
+
+ROOT = Path(__file__).parents[1]
+PACKAGE = ROOT / "smallhydro_tables"
+FORMULAS = (
+    "core/physics.py",
+    "subjects/*/formulas.py",
+    "subjects/*/lookups.py",
+    "subjects/sediment/limits.py",
+    "subjects/turbines/efficiency.py",
+    "subjects/flow/moments.py",
+    "subjects/flow/quantiles.py",
+    "design/basin/formulas.py",
+    "design/basin/layout.py",
+    "design/hydrology/estimators.py",
+    "design/plant.py",
+)
+# Tests that only compare a build with the last one, or print what the code gave, prove nothing
+# here.
+TESTS = (
+    "tests/subjects",
+    "tests/design",
+    "tests/query/test_twins.py",
+    "tests/query/test_macros.py",
+)
+SWAPS = {
+    ast.Add: ast.Sub,
+    ast.Sub: ast.Add,
+    ast.Mult: ast.Div,
+    ast.Div: ast.Mult,
+    ast.Pow: ast.Mult,
+}
+SWAPS |= {ast.Lt: ast.Gt, ast.Gt: ast.Lt, ast.LtE: ast.GtE, ast.GtE: ast.LtE}
+SQL_SWAPS = {
+    " + ": " - ",
+    " - ": " + ",
+    " * ": " / ",
+    " / ": " * ",
+    " < ": " > ",
+    " > ": " < ",
+    " <= ": " >= ",
+}
+SECONDS = 20
+
+
+def changes(node):
+    """Each way to spoil a node: an attribute and its new value."""
+    if isinstance(node, ast.BinOp | ast.AugAssign) and type(node.op) in SWAPS:
+        yield "op", SWAPS[type(node.op)]()
+    elif isinstance(node, ast.Compare) and type(node.ops[0]) in SWAPS:
+        yield "ops", [SWAPS[type(node.ops[0])](), *node.ops[1:]]
+    elif isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub):
+        yield "op", ast.UAdd()
+    elif isinstance(node, ast.Constant) and type(node.value) in (int, float):
+        yield "value", node.value + 1 if node.value >= 1 or not node.value else 2 * node.value
+
+
+def nodes_of(node):
+    """The nodes of a formula, without the numbers that only format a message."""
+    yield node
+    for child in ast.iter_child_nodes(node):
+        if not isinstance(child, ast.JoinedStr):
+            yield from nodes_of(child)
+
+
+def functions_of(path):
+    module = importlib.import_module(".".join(path.relative_to(ROOT).with_suffix("").parts))
+    for top in ast.parse(path.read_text(encoding="utf-8")).body:
+        owner, members = (
+            (getattr(module, top.name), top.body)
+            if isinstance(top, ast.ClassDef)
+            else (module, [top])
+        )
+        for node in members:
+            if isinstance(node, ast.FunctionDef):
+                found = vars(owner)[node.name]
+                yield (
+                    node,
+                    inspect.unwrap(getattr(found, "fget", None) or getattr(found, "func", found)),
+                )
+
+
+@contextmanager
+def replaced(owner, name, value):
+    before = getattr(owner, name)
+    setattr(owner, name, value)
+    try:
+        yield
+    finally:
+        setattr(owner, name, before)
+
+
+def python_mutants(path):
+    for tree, function in functions_of(path):
+        tree.decorator_list = []
+        for node in (node for statement in tree.body for node in nodes_of(statement)):
+            for attribute, value in changes(node):
+                was = ast.unparse(node)
+                with replaced(node, attribute, value):
+                    label = (
+                        f"{path.relative_to(PACKAGE)}:{node.lineno} {was[:50]} -> "
+                        f"{ast.unparse(node)[:50]}"
+                    )
+                    compiled = compile(ast.Module([tree], []), str(path), "exec")
+                code = next(each for each in compiled.co_consts if inspect.iscode(each))
+                yield label, (str(path), tree.name), replaced(function, "__code__", code)
+
+
+def sql_mutants(path):
+    source, name = path.read_text(encoding="utf-8"), path.relative_to(PACKAGE).as_posix()
+    # Blanked: comments and texts, which are no formula.
+    bare = re.sub(r"--.*|'[^'\n]*'", lambda found: "_" * len(found[0]), source)
+    for found in re.finditer(
+        "|".join(map(re.escape, SQL_SWAPS)) + r"|(?<![\w.\[])\d+(\.\d+)?(?![\w.\]])", bare
+    ):
+        blocks = re.findall(r"{% block (\w+)", source[: found.start()])
+        new = SQL_SWAPS.get(found[0]) or (
+            str(int(found[0]) + 1) if found[0].isdigit() else str(2 * float(found[0]))
+        )
+        spoiled = source[: found.start()] + new + source[found.end() :]
+        label = (
+            f"{name}:{source.count(chr(10), 0, found.start()) + 1} "
+            f"{source[max(found.start() - 25, 0) : found.end()].split(chr(10))[-1].strip()} -> "
+            f"{new}"
+        )
+        yield label, ("macro", blocks[-1]), spoiled_template(name, spoiled)
+
+
+@contextmanager
+def spoiled_template(name, source):
+    template = templates._environment().from_string(source)
+    template.name = name
+    spoiled = templates._templates() | dict.fromkeys(template.blocks, template)
+    with replaced(templates, "_templates", lambda: spoiled):
+        yield
+
+
+@contextmanager
+def doubled(row):
+    row["value"] *= 2
+    try:
+        yield
+    finally:
+        row["value"] /= 2
+
+
+def mutants(parts):
+    def chosen(name):
+        return not parts or any(part in str(name) for part in parts)
+
+    for pattern, of in [
+        *((each, python_mutants) for each in FORMULAS),
+        ("subjects/*/macros.sql", sql_mutants),
+    ]:
+        for path in filter(chosen, sorted(PACKAGE.glob(pattern))):
+            yield from of(path)
+    for row in store.rows("constants") if chosen("constants") else ():
+        yield f"constants: {row['name']} doubled", ("constant", row["name"]), doubled(row)
+
+
+def forget(kinds):
+    """Drop what the release has cached from these functions."""
+    cache = store.shipped().cache
+    for key in [key for key in cache if key[0].__name__ in kinds]:
+        del cache[key]
+
+
+DERIVED = ("_definition", "constant", "_usual", "_span")
+
+
+class Mutator:
+    def __init__(self, parts):
+        self.parts = parts
+
+    def passes(self, test):
+        test._initrequest()
+        signal.alarm(SECONDS)
+        try:
+            return not any(
+                report.failed for report in runtestprotocol(test, log=False, nextitem=None)
+            )
+        finally:
+            signal.alarm(0)
+
+    def used_by(self, test):
+        used = set()
+
+        def watch(frame, event, _):
+            if event == "call":
+                code = frame.f_code
+                used.add((code.co_filename, code.co_name))
+                if code.co_name in ("constant", "_definition") and "name" in frame.f_locals:
+                    used.add(
+                        (
+                            "constant" if code.co_name == "constant" else "macro",
+                            frame.f_locals["name"],
+                        )
+                    )
+
+        forget(DERIVED)
+        sys.setprofile(watch)
+        try:
+            assert self.passes(test), f"{test.nodeid} fails without a mutant"
+        finally:
+            sys.setprofile(None)
+        return used
+
+    def pytest_runtestloop(self, session):
+        signal.signal(signal.SIGALRM, lambda *_: pytest.fail("The mutant hangs."))
+        users, seconds = {}, {}
+        for test in session.items:
+            if not {"database", "in_sql", "shared"} & set(test.fixturenames):
+                start = time.perf_counter()
+                for key in self.used_by(test):
+                    users.setdefault(key, []).append(test)
+                seconds[test] = time.perf_counter() - start
+        counts = Counter()
+        for label, key, applied in mutants(self.parts):
+            tests = sorted(users.get(key, []), key=seconds.get)
+            forget(DERIVED)
+            with applied:
+                killer = next((test for test in tests if not self.passes(test)), None)
+            counts["killed" if killer else "survived"] += 1
+            if killer:
+                seconds[killer] *= 0.7
+            else:
+                print("SURVIVED", label, file=sys.__stdout__, flush=True)
+        print(f"{counts.total()} mutants, {counts['survived']} survived", file=sys.__stdout__)
+        return True
+
+
+if __name__ == "__main__":
+    options = ["--capture=no", "--tb=no", "-p", "no:cacheprovider", "-W", "ignore::RuntimeWarning"]
+    pytest.main([*options, *(str(ROOT / each) for each in TESTS)], plugins=[Mutator(sys.argv[1:])])

@@ -1,0 +1,86 @@
+"""What version 1.0.0 wrote, and programs written against it, keep working."""
+
+import importlib
+import json
+import math
+import pickle
+from pathlib import Path
+
+import pytest
+
+import smallhydro_tables as sht
+from smallhydro_tables.core.files import sha256
+from smallhydro_tables.moved import MOVED
+
+OLD = Path(__file__).parent / "data/1.0.0"
+pytestmark = pytest.mark.filterwarnings("ignore::smallhydro_tables.SmallHydroWarning")
+
+
+def test_release_1_0_0_has_not_changed(root):
+    manifest = root / "tables/1.0.0/datapackage.json"
+    assert sha256(manifest) == "4e2b59e843f6dbfbeaeac6f19ffaa176374df45b1d59c10f7636fcb561101dd5"
+    assert sht.verify(manifest.parent).ok
+
+
+def test_release_1_0_0_answers_and_says_what_it_borrows(root):
+    release = sht.open_release(root / "tables/1.0.0")
+    with pytest.warns(sht.SmallHydroWarning, match=r"1\.0\.0 lacks arguments"):
+        assert release.density(1, 0.42, 1.95) == pytest.approx(0.934647, abs=1e-6)
+    assert release.density(1, 1, 2, interp="cubic") == pytest.approx(math.exp(-1))
+    assert release.connect().sql("select particle_limit('francis', 120)").fetchall() == [(0.25,)]
+    site = release.design_site(OLD / "site.toml")
+    assert site.release == "1.0.0"
+    assert any("lacks constants" in line for line in site.warnings)
+
+
+def test_release_1_0_0_exports(root, tmp_path):
+    bundle = sht.open_release(root / "tables/1.0.0").export(tmp_path / "bundle")
+    assert sht.verify(bundle).ok
+    assert f"smallhydro-tables {sht.__version__}" in (bundle / "README.txt").read_text("utf-8")
+    assert sht.__version__ in json.loads((bundle / "datapackage.json").read_bytes())["writtenBy"]
+
+
+def test_an_old_bundle_of_chosen_tables_opens_and_answers(run):
+    assert sht.verify(OLD / "bundle").ok
+    own = run("sql --format csv --release", OLD / "bundle", "select count(*) as n from units")
+    assert (own.out, own.err) == ("n\n19\n", "")
+    borrowed = run("density --kp 1 --cv 0.42 --cs-cv 1.95 --release", OLD / "bundle")
+    assert "0.934647" in borrowed.out
+    assert "lacks km_patches" in borrowed.err
+
+
+def keys(value, path=""):
+    if isinstance(value, dict):
+        return {path} | {
+            key for name, part in value.items() for key in keys(part, f"{path}.{name}")
+        }
+    return {path} | (keys(value[0], f"{path}[]") if isinstance(value, list) and value else set())
+
+
+def test_an_old_site_file_gives_every_old_key(run):
+    old = json.loads((OLD / "site.json").read_bytes())
+    new = json.loads(run("site --format json", OLD / "site.toml").out)
+    assert keys(old) - keys(new) == set()
+    assert new["inputs"] == old["inputs"]
+    assert new["energy"]["energy_mwh"] == pytest.approx(old["energy"]["energy_mwh"])
+
+
+def test_public_names_import_from_where_they_stood():
+    for line in (OLD / "imports.txt").read_text(encoding="utf-8").splitlines():
+        module, name = line.split()
+        assert getattr(importlib.import_module(module), name) is getattr(sht, name), line
+
+
+@pytest.mark.parametrize("old", MOVED)
+def test_every_moved_module_imports(old):
+    assert importlib.import_module(f"smallhydro_tables.{old}")
+
+
+def test_old_results_unpickle():
+    results = pickle.loads((OLD / "results.pickle").read_bytes())
+    for name, result in results.items():
+        assert type(result) is getattr(sht, name)
+        assert repr(result)
+    assert results["Penstock"].loss_m == pytest.approx(4.24, abs=0.005)
+    assert results["FlowFit"].design_flows()["flow_m3s"].is_sorted(descending=True)
+    assert results["Desander"].settings.freeboard_m == 0.5
