@@ -2,7 +2,7 @@
 
 import click
 
-from benchmarks import design, lookups
+from benchmarks import design, lookups, reading
 from benchmarks.timing import HEADER
 
 GROUPS = {
@@ -13,6 +13,7 @@ GROUPS = {
         lookups.sql,
         lookups.start_up,
         lookups.scale,
+        reading.reading,
         design.energy,
         design.screen,
         design.basin,

@@ -12,7 +12,7 @@ from smallhydro_tables.checks.gathered import SCHEMAS
 from smallhydro_tables.checks.verification import verify
 from smallhydro_tables.core.declare import meaning_and_unit
 from smallhydro_tables.core.errors import InputError, ReleaseError
-from smallhydro_tables.core.files import replacing, sha256
+from smallhydro_tables.core.files import files_in, replacing, sha256
 from smallhydro_tables.core.release.manifest import MANIFEST, write_manifest
 from smallhydro_tables.core.release.store import Store, using
 
@@ -22,7 +22,7 @@ FIELD_TYPES = {"Float64": "number", "Int64": "integer", "String": "string", "Boo
 
 def build_release(folder: Path, progress: Callable[[str], None] = lambda _: None) -> None:
     """Build and verify in a scratch folder, and only then replace `folder`."""
-    if folder.is_dir() and any(folder.iterdir()) and not (folder / MANIFEST).exists():
+    if folder.is_dir() and files_in(folder) and not (folder / MANIFEST).exists():
         raise InputError(f"{folder} holds other files. Choose an empty folder or a release.")
     with replacing(folder) as fresh:
         fresh.mkdir()

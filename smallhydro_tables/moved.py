@@ -73,6 +73,8 @@ MOVED = {
     "office.styles": ["outputs.bundle.styles"],
     "office.workbook": ["outputs.bundle.workbook"],
     "office.workings": ["outputs.bundle.workings"],
+    "reading.list_keys": ["reading.dating"],
+    "reading.list_layout": ["reading.roles"],
     "release": [],
     "release.checksums": ["core.release.checksums"],
     "release.manifest": ["core.release.manifest"],

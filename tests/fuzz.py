@@ -33,9 +33,14 @@ FILES = [
     "year,month,day,time,Q\n2001,5,1,06:00,2\n2001,5,2,06:00,3\n2001,5,3,06:00,9\n",
     "flow\n1.5\n0\n2\n7\n3\n",
     'date,flow\n"May 3, 2001","1,234.5"\n5/13/01 6:00 PM,2\n2001-06,4\n',
+    *(
+        path.read_text("latin-1")[:1500]
+        for path in sorted((ROOT / "tests/data/inputs").iterdir())
+        if path.suffix != ".xlsx"
+    ),
 ]
 SITES = [
-    (ROOT / "smallhydro_tables/reports/starter.toml").read_text(encoding="utf-8"),
+    (ROOT / "smallhydro_tables/outputs/report/starter.toml").read_text(encoding="utf-8"),
     (ROOT / "examples/site.toml")
     .read_text()
     .replace("gauge.csv", str(ROOT / "examples/gauge.csv")),

@@ -25,14 +25,25 @@ from smallhydro_tables.core.printing import (
 )
 from smallhydro_tables.subjects.units.commands import catalog
 
-READER_OPTIONS = ("unit", "column", "sheet", "day_first", "decimal")
+READER_OPTIONS = (
+    "unit",
+    "column",
+    "sheet",
+    "day_first",
+    "decimal",
+    "gauge",
+    "area_km2",
+    "encoding",
+    "skip_rows",
+    "date_columns",
+)
 decimal = click.option(
     "--decimal", type=click.Choice([".", ","]), help="The decimal mark, if the file is unclear."
 )
 reader = together(
-    click.option("--unit", help="m3/s, l/s, cfs, or a volume such as '1e8 m3/year'."),
-    click.option("--column", help="Header or number of the column of flows."),
-    click.option("--sheet", help="Read only this sheet."),
+    optional("hydrology", "unit", "column", "sheet", "gauge", "date_columns", "encoding", kind=str),
+    optional("hydrology", "area_km2"),
+    optional("hydrology", "skip_rows", kind=int),
     click.option("--day-first/--month-first", default=None, help="How to read 01/02/2000."),
     decimal,
 )

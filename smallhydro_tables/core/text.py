@@ -1,6 +1,7 @@
 """Sentences that a report can translate."""
 
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 from smallhydro_tables.core.errors import SmallHydroWarning
@@ -17,6 +18,12 @@ def say(template: str, /, **values: Any) -> Text:
     text = Text(template.format(**values))
     text.template, text.values = template, values
     return text
+
+
+def joined(parts: Sequence[str], separator: str = ", ") -> Text:
+    """Several texts as one, each still translatable."""
+    template = separator.join(f"{{part{index}}}" for index in range(len(parts)))
+    return say(template, **{f"part{index}": part for index, part in enumerate(parts)})
 
 
 def message_of(problem: BaseException | str) -> str:

@@ -65,6 +65,7 @@ class SiteDesign:
     basin: Desander | None = None
     basin_widths: pl.DataFrame | None = None
     winter: intake.WinterIntake | None = None
+    record: FlowRecord | None = None
 
 
 def design_site(path: str | Path) -> SiteDesign:
@@ -139,6 +140,7 @@ def _river(site: SiteDesign, flows: FlowRecord | FlowRegime) -> None:
     if isinstance(flows, FlowRegime):
         site.regime = flows
         return
+    site.record = flows
     try:
         site.fit = fit_flows(flows, series="all")
         site.annual_fit = fit_flows(flows, **_only(site.inputs["flow"], "cs_cv"))

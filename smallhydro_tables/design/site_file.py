@@ -32,6 +32,9 @@ Number = Annotated[
 ]
 Words = Annotated[str | None, BeforeValidator(_text), Field(None, description="text in quotes")]
 Switch = Annotated[bool | None, Field(None, description="true or false")]
+Names = Annotated[
+    list[str | int] | str | int | None, Field(None, description="a list of headers or numbers")
+]
 Points = Annotated[list[Any] | None, Field(None, description="a list of points")]
 
 
@@ -50,6 +53,11 @@ class Flow(Section):
     sheet: Words
     decimal: Words
     day_first: Switch
+    gauge: Words
+    area_km2: Number
+    encoding: Words
+    skip_rows: Number
+    date_columns: Names
     mean_m3s: Number
     cv: Number
     cs_cv: Number

@@ -6,7 +6,7 @@ import polars as pl
 
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.files import replacing
-from smallhydro_tables.outputs.csv_files import write_csv
+from smallhydro_tables.outputs.csv_files import with_plain_text, write_csv
 
 SUFFIXES = (".csv", ".xlsx", ".parquet")
 EXCEL_ROWS = 1_048_575
@@ -33,20 +33,31 @@ def save(frame: pl.DataFrame, path: Path, csv_style: str = "standard") -> None:
             _write_xlsx(frame, fresh)
 
 
+def _fits_a_cell(column: pl.Series) -> bool:
+    """A cell keeps 15 digits, and no date before 1900."""
+    if column.dtype.is_integer():
+        return not (column.cast(pl.Float64).abs() >= 1e15).any()
+    return column.dtype not in (pl.Date, pl.Datetime) or not (column.dt.year() < 1901).any()
+
+
 def _write_xlsx(frame: pl.DataFrame, path: Path) -> None:
-    import xlsxwriter
+    from smallhydro_tables.outputs.sheets import CheckedWorkbook
 
     if frame.height > EXCEL_ROWS:
         raise InputError(
             f"A sheet holds {EXCEL_ROWS:,} rows, not {frame.height:,}. Write .parquet or .csv."
         )
+    frame = with_plain_text(frame.with_columns(pl.selectors.decimal().cast(pl.Float64)))
+    frame = frame.with_columns(
+        column.cast(pl.String) for column in frame if not _fits_a_cell(column)
+    )
     options = {
         "constant_memory": True,
         "nan_inf_to_errors": True,
         "default_date_format": "yyyy-mm-dd",
         "remove_timezone": True,
     }
-    with path.open("wb") as stream, xlsxwriter.Workbook(stream, options) as workbook:
+    with path.open("wb") as stream, CheckedWorkbook(stream, options) as workbook:
         sheet = workbook.add_worksheet()
         sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
         two_decimals = workbook.add_format({"num_format": "0.00"})

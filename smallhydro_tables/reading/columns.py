@@ -1,6 +1,5 @@
 """Tables with named columns, such as sections and units, from a file or a frame."""
 
-import io
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -19,7 +18,7 @@ from smallhydro_tables.reading.headers import (
     column_of_each_role,
     size_of_unit,
 )
-from smallhydro_tables.reading.sheets import WORKBOOK, Sheet, read_bytes, sheets_of
+from smallhydro_tables.reading.sheets import WORKBOOK, Sheet, parquet_frame, read_bytes, sheets_of
 from smallhydro_tables.reading.vocabulary import WORDS, is_unit, normal
 
 HEADER_ROWS = 200
@@ -59,14 +58,6 @@ def read_table(source: Any, wanted: Wanted, decimal: str | None = None) -> Named
     if len(headed) > 1:
         notes.append(f"Read sheet {headed[0][0].name} only; others have such a table too.")
     return _from_sheet(*headed[0], wanted, decimal, notes)
-
-
-def parquet_frame(data: bytes) -> pl.DataFrame | None:
-    """None if the bytes are not Parquet."""
-    try:
-        return pl.read_parquet(io.BytesIO(data)) if data.startswith(b"PAR1") else None
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
-        raise InputError(f"It is a damaged Parquet file ({error!s:.80}). Write it again.") from None
 
 
 def _from_frame(source: Any, wanted: Wanted, decimal: str | None) -> NamedTable:

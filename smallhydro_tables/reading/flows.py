@@ -1,29 +1,44 @@
-"""`read_flows`: any gauge file as a record in m3/s."""
+"""`read_flows`: any gauge file as a record in m3/s.
 
-import datetime
+The stages: cells (`sheets`), the block of data (`dating`, `blocks`), the roles of its columns
+(`roles`, or `grid_layouts`), values (`flow_units`, `values`) and a last look (`sanity`).
+"""
+
+import dataclasses
+import math
 import os
+import re
+from collections.abc import Sequence
 from typing import Any
 
 import polars as pl
 
+from smallhydro_tables.core.arguments import Argument
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.numeric import require_choice
 from smallhydro_tables.core.public import documented
+from smallhydro_tables.core.text import joined, say, warn
 from smallhydro_tables.reading import numbers
-from smallhydro_tables.reading.dates import Stamp
-from smallhydro_tables.reading.flow_units import FlowUnit, stated_unit, unit_in_file
+from smallhydro_tables.reading.flow_units import (
+    FlowUnit,
+    NotAFlowError,
+    require_flow,
+    stated_unit,
+    unit_in_file,
+)
 from smallhydro_tables.reading.frames import as_frame
 from smallhydro_tables.reading.grid_layouts import yearbook, years_down
-from smallhydro_tables.reading.layouts import Found, listing
-from smallhydro_tables.reading.list_layout import listed
-from smallhydro_tables.reading.record import FlowRecord, days_in, step_of
+from smallhydro_tables.reading.layouts import Found, Told, entries_of
+from smallhydro_tables.reading.record import FlowRecord, days_in, step_of, summary
+from smallhydro_tables.reading.roles import listed
+from smallhydro_tables.reading.sanity import out_of_line, several_records, without_repeats
 from smallhydro_tables.reading.sheets import Sheet, naming, read_bytes, sheet_of_frame, sheets_of
-from smallhydro_tables.reading.vocabulary import WORDS
+from smallhydro_tables.reading.values import DAY_S, daily_means, values_of
+from smallhydro_tables.reading.vocabulary import normal
 
 MAX_GAUGE_BYTES = 100_000_000
-# Twenty-five times the Amazon's mean flow.
-IMPOSSIBLE_M3S = 5e6
-FLOW, CELL = pl.col("flow_m3s"), pl.col("cell")
+# Grids are searched for in sheets of up to this many cells.
+GRID_CELLS = 2_000_000
 
 
 @documented("hydrology")
@@ -35,84 +50,158 @@ def read_flows(
     sheet: str | None = None,
     day_first: bool | None = None,
     decimal: str | None = None,
+    gauge: str | int | None = None,
+    area_km2: float | None = None,
+    encoding: str | None = None,
+    skip_rows: int | None = None,
+    date_columns: str | int | Sequence[str | int] | None = None,
 ) -> FlowRecord:
     """Read a gauge record from text, a workbook, a frame or a dated Series, whatever its layout.
 
     The options settle what a file leaves open; an error names the one that is needed. Read the
-    record's `notes`: they list what was assumed and skipped.
+    record's `notes`: they say what was read, assumed and skipped.
 
     Parameters
     ----------
     path
         A file, a frame or a dated Series.
-    unit
-        m3/s, l/s, cfs, or a volume such as "1e8 m3/year".
-    column
-        The header of the column of flows, or its number from 1.
-    sheet
-        Read only this sheet.
-    day_first
-        How to read 01/02/2000.
     """
-    stated = None if unit is None else stated_unit(unit)
     if decimal is not None:
         require_choice("decimal", decimal, numbers.DECIMAL_MARKS)
+    area_km2 = None if area_km2 is None else Argument("hydrology", "area_km2").require(area_km2)
+    skipped = int(Argument("hydrology", "skip_rows").require(skip_rows or 0))
+    stated = None if unit is None else stated_unit(unit, area_km2)
+    told = Told(
+        unit,
+        column,
+        day_first,
+        decimal,
+        None if gauge is None else str(gauge),
+        area_km2,
+        _names(date_columns),
+    )
     notes: list[str] = []
     with naming(path):
         if isinstance(path, str | os.PathLike):
-            sheets = sheets_of(read_bytes(os.fspath(path), MAX_GAUGE_BYTES), notes)
+            sheets = sheets_of(
+                read_bytes(os.fspath(path), MAX_GAUGE_BYTES), notes, encoding, skipped
+            )
         else:
-            sheets = [sheet_of_frame(as_frame(path))]
+            sheets = [sheet_of_frame(as_frame(path)[skipped:])]
         if sheet is not None:
             require_choice("sheet", sheet, [each.name for each in sheets])
             sheets = [each for each in sheets if each.name == sheet]
-        tables = _tables(sheets, column, day_first, notes)
-        frames = [_values(table, decimal, notes) for table in tables]
-        units = _units(tables, stated, notes)
-        return _record(tables, frames, units, notes)
+        tables = _one_gauge(_tables(sheets, told, notes), told.gauge)
+        if len({table.step for table in tables}) > 1 or (
+            len(tables) > 1 and tables[0].step == "undated"
+        ):
+            raise several_records(tables)
+        notes += [note for table in tables for note in table.notes]
+        return _record(tables, _units(tables, stated, area_km2, notes), decimal, notes)
 
 
-def _tables(
-    sheets: list[Sheet], column: str | int | None, day_first: bool | None, notes: list[str]
-) -> list[Found]:
-    found, failures = [], []
+def _names(columns: str | int | Sequence[str | int] | None) -> tuple[str, ...] | None:
+    if columns is None:
+        return None
+    listed = str(columns).split(",") if isinstance(columns, str | int) else map(str, columns)
+    return tuple(name.strip() for name in listed if name.strip().lower() not in ("", "none"))
+
+
+def _tables(sheets: list[Sheet], told: Told, notes: list[str]) -> list[Found]:
+    found: list[Found] = []
     for sheet in sheets:
         try:
-            grid = (
-                column is None and sheet.cells.width > 12 and (yearbook(sheet) or years_down(sheet))
+            is_free = told.column is None and told.date_columns is None
+            may_be_grid = (
+                is_free and sheet.cells.width > 12 and math.prod(sheet.cells.shape) < GRID_CELLS
             )
-            if table := grid or listed(sheet, column, day_first):
-                found.append(table)
+            grids = (yearbook(sheet) or years_down(sheet)) if may_be_grid else []
+            found += grids or filter(None, [listed(sheet, told)])
+        except NotAFlowError as error:
+            if len(sheets) == 1:
+                raise
+            found.append(
+                Found(sheet, entries_of(pl.DataFrame({"row": [0]})), "", header=error.text)
+            )
         except InputError as error:
-            where = f"Sheet {sheet.name}: " if len(sheets) > 1 else ""
-            cure = " Or choose another sheet with --sheet." if where else ""
-            failures.append(InputError(f"{where}{error}{cure}"))
-    if failures:
-        raise failures[0]
-    tables = [table for table in found if table.step != "undated"] or found
+            if len(sheets) == 1:
+                raise
+            raise InputError(
+                f"Sheet {sheet.name}: {error} Or choose another sheet with --sheet."
+            ) from None
+    tables, refusals = [], []
+    for table in [table for table in found if table.step != "undated"] or found:
+        try:
+            if told.unit is None or (told.column is None and table.header):
+                require_flow(
+                    dataclasses.replace(table, titles=f"{table.sheet.name}\n{table.titles}")
+                )
+            tables.append(table)
+        except InputError as error:
+            refusals.append(error)
+            notes.append(
+                say(
+                    "Left out a table that holds no flows, at {place}.",
+                    place=table.sheet.place(table.entries["row"][0]),
+                )
+            )
     if not tables:
-        raise InputError(
-            "No flows were found in it. Expected dates or years, and numbers beside them."
+        raise (
+            refusals[0]
+            if refusals
+            else InputError(
+                "No flows were found in it. Expected dates or years with numbers beside them, "
+                f"but it ends with {sheets[0].shown(sheets[0].cells.height - 1)}. "
+                "If a table starts lower down, pass --skip-rows; if its text is garbled, "
+                "--encoding."
+            )
         )
-    if len({table.step for table in tables}) > 1 or (
-        len(tables) > 1 and tables[0].step == "undated"
-    ):
-        raise _several_records(tables)
-    used = {table.sheet.name for table in tables}
-    if unused := [sheet.name for sheet in sheets if sheet.name not in used]:
-        notes.append(f"Found no dated flows on these sheets: {', '.join(unused)}.")
-    notes += [note for table in tables for note in table.notes]
+    if unused := [
+        sheet.name for sheet in sheets if all(table.sheet is not sheet for table in tables)
+    ]:
+        notes.append(say("Found no dated flows on these sheets: {names}.", names=", ".join(unused)))
     return tables
 
 
-def _several_records(tables: list[Found]) -> InputError:
-    names = ", ".join(table.sheet.name for table in tables)
-    return InputError(f"Its sheets hold different records ({names}). Choose one with --sheet.")
+def _one_gauge(tables: list[Found], wanted: str | None) -> list[Found]:
+    gauges = (
+        pl.concat(table.entries["gauge"] for table in tables)
+        .drop_nulls()
+        .unique(maintain_order=True)
+    )
+    named = ", ".join(gauges[:30]) + (f" and {len(gauges) - 30} more" if len(gauges) > 30 else "")
+    if wanted is None:
+        if len(gauges) > 1:
+            raise InputError(f"It holds several gauges: {named}. Choose one with --gauge.")
+        return tables
+
+    def is_wanted(name: str) -> bool:
+        return normal(name).lstrip("0") == normal(wanted).lstrip("0")
+
+    if chosen := [name for name in gauges if is_wanted(name)]:
+        parts = (
+            dataclasses.replace(each, entries=each.entries.filter(gauge=chosen[0]))
+            for each in tables
+        )
+        return [part for part in parts if part.entries.height]
+    titled = [
+        each
+        for each in tables
+        if is_wanted(each.sheet.name)
+        or re.search(rf"(?<!\w){re.escape(normal(wanted))}(?!\w)", normal(each.titles))
+    ]
+    if titled and not len(gauges):
+        return titled
+    raise InputError(
+        f"It has no gauge {wanted!r}. " + (f"It has: {named}." if named else "Leave out --gauge.")
+    )
 
 
-def _units(tables: list[Found], stated: FlowUnit | None, notes: list[str]) -> list[FlowUnit]:
+def _units(
+    tables: list[Found], stated: FlowUnit | None, area_km2: float | None, notes: list[str]
+) -> list[FlowUnit]:
     try:
-        named = [unit_in_file(*table.unit_texts) for table in tables]
+        named = [unit_in_file(table, area_km2) for table in tables]
     except InputError:
         if stated is None:
             raise
@@ -120,105 +209,49 @@ def _units(tables: list[Found], stated: FlowUnit | None, notes: list[str]) -> li
     known = {unit for unit in named if unit}
     if stated:
         if known - {stated}:
-            notes.append("The file names another unit than the one given. Used the one given.")
+            notes.append(say("The file names another unit than the one given. Used the one given."))
         return [stated] * len(tables)
     if not known:
-        notes.append("The file names no unit. Assumed m3/s; --unit changes that.")
-    elif len(known) > 1 and None in named:
-        raise InputError("Its sheets differ in unit, and some name none. Name the unit on each.")
-    elif known != {FlowUnit(1)}:
-        notes.append(f"Converted the file's unit to m3/s (× {max(unit.size for unit in known):g}).")
+        if area_km2 is not None:
+            raise InputError(
+                "It names no unit, so the area cannot be used. Add --unit, such as mm/day or "
+                "l/s/km2."
+            )
+        notes.append(say("The file names no unit. Assumed m3/s; --unit changes that."))
+    elif len(known) > 1 and (None in named or len({unit.per_step for unit in known}) > 1):
+        raise InputError("Its sheets differ in unit, or some name none. Choose one with --sheet.")
     return [unit or next(iter(known), FlowUnit(1)) for unit in named]
 
 
-def _date(stamp: Stamp | None) -> datetime.date | None:
-    try:
-        return datetime.date(stamp.year, stamp.month or 1, stamp.day or 1) if stamp else None
-    except ValueError:
-        return None
-
-
-def _values(table: Found, decimal: str | None, notes: list[str]) -> pl.DataFrame:
-    """The usable values. Every other cell is counted or listed in the notes."""
-    frame = pl.DataFrame(
-        [
-            (row, _date(stamp), stamp.time if stamp else "", cell)
-            for row, stamp, cell in table.entries
-        ],
-        schema={"row": pl.Int64, "date": pl.Date, "time": pl.String, "cell": pl.String},
-        orient="row",
-    )
-    cells = frame["cell"].str.to_lowercase()
-    is_code = cells.str.contains(r"^[-−]9{2,}([.,](9*|0*))?$")
-    is_gap = cells.is_in(WORDS["missing"]) | is_code
-    (values,) = numbers.parse(
-        [frame["cell"].set(is_gap, "")], table.sheet.delimiter, decimal, notes
-    )
-    is_dry = cells.is_in(WORDS["no_flow"])
-    frame = frame.with_columns(flow_m3s=values.set(is_dry, 0)).filter(~is_gap)
-    if is_gap.any():
-        notes.append(f"Skipped {is_gap.sum()} values that are blank or marked as missing.")
-    if is_dry.any():
-        notes.append(f"Counted {is_dry.sum()} marks for a dry or frozen river as zero flow.")
-
-    for what, faulty in (
-        ("cells that are not numbers", FLOW.is_null()),
-        ("negative flows", FLOW < 0),
-        (
-            "nines that look like a code for missing",
-            CELL.str.contains(r"^9{3,}([.,][09]*)?$") & (100 * FLOW.median() < FLOW),
-        ),
-        ("dates that do not exist", pl.col("date").is_null() & (table.step != "undated")),
-    ):
-        if (faults := frame.filter(faulty)).height:
-            where = listing(table.sheet, faults["row"].to_list())
-            notes.append(f"Left out {what}: {where} (the first holds {faults['cell'][0][:30]!r}).")
-            frame = frame.filter(~faulty)
-    return frame
-
-
 def _record(
-    tables: list[Found], frames: list[pl.DataFrame], units: list[FlowUnit], notes: list[str]
+    tables: list[Found], units: list[FlowUnit], decimal: str | None, notes: list[str]
 ) -> FlowRecord:
-    frame = pl.concat(
-        part.with_columns(FLOW * unit.size, table=pl.lit(index))
-        for index, (part, unit) in enumerate(zip(frames, units, strict=True))
+    flow = pl.col("flow_m3s")
+    readings = frame = pl.concat(
+        values_of(table, decimal, notes).with_columns(flow * unit.size, table=pl.lit(index))
+        for index, (table, unit) in enumerate(zip(tables, units, strict=True))
     )
-    step = tables[0].step
-    if step != "undated" and frame.height:
-        frame = _without_repeats(frame, tables, notes)
-        if frame["date"].is_duplicated().any():
-            notes.append("Averaged the readings of each day.")
-        frame = frame.group_by("date").agg(FLOW.mean()).sort("date")
-        step = step or step_of(frame["date"])
-    if step is None or frame.is_empty():
+    if frame.is_empty():
         raise InputError(f"No usable flows were found in it. {' '.join(notes)}")
+    step = tables[0].step
+    if step != "undated":
+        readings = without_repeats(frame, tables, notes)
+        frame = daily_means(readings, notes)
+    step = step or step_of(frame["date"])
     if units[0].per_step:
-        if step in ("undated", "irregular", "peak"):
+        if step in ("undated", "irregular", "peak") or frame.height < readings.height:
             raise InputError(
-                "Its values have no regular period. Give one in the unit, as in m3/day."
+                "Its values have no regular period of a day or more. Give one with --unit, as in "
+                "m3/day or mm/h."
             )
-        frame = frame.with_columns(FLOW / (days_in(step) * 86_400))
-    if (largest := frame.select(FLOW.max()).item()) > IMPOSSIBLE_M3S:
-        raise InputError(
-            f"A flow of {largest:g} m3/s is more than any river's. Check --unit and --column."
-        )
-    return FlowRecord(frame["date", "flow_m3s"], step, tuple(dict.fromkeys(notes)))
-
-
-def _without_repeats(frame: pl.DataFrame, tables: list[Found], notes: list[str]) -> pl.DataFrame:
-    """One of each exact repeat, and neither of two different flows for one moment."""
-    moment = ["date", "time"]
-    distinct = frame.unique([*moment, "flow_m3s"], keep="first", maintain_order=True)
-    if distinct.height < frame.height:
-        notes.append(f"Counted {frame.height - distinct.height} repeated rows once.")
-    clashing = pl.len().over(moment) > 1
-    clashes = distinct.filter(clashing)
-    if clashes["table"].n_unique() > 1 and clashes.height > distinct.height / 10:
-        raise _several_records(tables)
-    for (index,), rows in clashes.group_by("table", maintain_order=True):
-        where = listing(tables[index].sheet, rows["row"].to_list())
-        notes.append(
-            f"Left out dates given twice with different flows, first {rows['date'][0]}: {where}."
-        )
-    return distinct.filter(~clashing)
+        readings = frame = frame.with_columns(flow / (days_in(step) * DAY_S))
+    if step == "irregular":
+        notes.append(say("The dates are irregular, so each value counts for the days around it."))
+    for caution in out_of_line(readings, tables):
+        notes.append(caution)
+        warn(caution)
+    values = frame["date", "flow_m3s"]
+    source = joined([tables[0].label, units[0].name])
+    return FlowRecord(
+        values, step, tuple(dict.fromkeys([summary(source, values, step), *notes])), source
+    )

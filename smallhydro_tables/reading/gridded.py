@@ -8,9 +8,14 @@ import polars as pl
 
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.reading import numbers
-from smallhydro_tables.reading.columns import HEADER_ROWS, end_of_table, parquet_frame
+from smallhydro_tables.reading.columns import HEADER_ROWS, end_of_table
 from smallhydro_tables.reading.frames import as_frame
-from smallhydro_tables.reading.sheets import Sheet, read_bytes, sheet_of_frame, sheets_of
+from smallhydro_tables.reading.sheets import (
+    Sheet,
+    read_bytes,
+    sheet_of_frame,
+    sheets_of,
+)
 from smallhydro_tables.reading.vocabulary import WORDS, is_unit, normal
 
 
@@ -54,9 +59,7 @@ def _surplus(sheet: Sheet, header: int, start: int, stop: int) -> int | None:
 def _sheets(source: Any, notes: list[str]) -> list[Sheet]:
     if not isinstance(source, str | os.PathLike):
         return [sheet_of_frame(as_frame(source))]
-    data = read_bytes(os.fspath(source))
-    frame = parquet_frame(data)
-    return sheets_of(data, notes) if frame is None else [sheet_of_frame(frame)]
+    return sheets_of(read_bytes(os.fspath(source)), notes)
 
 
 def _header(sheets: list[Sheet], names: list[str]) -> tuple[Sheet, int, dict[str, int]]:

@@ -3,13 +3,14 @@
 import polars as pl
 
 from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.text import say
 from smallhydro_tables.reading.sheets import WORKBOOK
 
 DECIMAL_MARKS = (".", ",")
 _SPACED = r"^[-+]?\d{1,3}([\s'’]\d{3})+([.,]\d*)?$"
 _PLAIN = r"^[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?$"
 # Yearbooks and exports mark estimated or ice-affected values like (1.2), 1.2* and 1.2 B.
-_FLAGGED = r"^\(?([\d.,]*\d)\s?(?:[*^_)]+|[ABEPe])$"
+_FLAGGED = r"^\(?([\d.,]*\d)\s?(?:[*^_)\x22ю]+|[ABEPe])$"
 
 
 def _grouped(mark: str) -> str:
@@ -50,6 +51,12 @@ def parse(
     # The usual case: decimal points, and no cell in which a comma could compete with them.
     if decimal != "," and delimiter != ";" and not any(map(_has_odd_numbers, columns, quick)):
         return [_finite(column) for column in quick]
+    if (
+        len(columns) == 1
+        and len(distinct := columns[0].unique(maintain_order=True)) < len(columns[0]) / 2
+    ):
+        (values,) = parse([distinct], delimiter, decimal, notes)
+        return [columns[0].replace_strict(distinct, values, return_dtype=pl.Float64)]
     tidied = [tidy(column) for column in columns]
     every = pl.concat([column.drop_nulls().alias("") for column in tidied])
     if decimal is None:
@@ -104,7 +111,9 @@ def _groups_thousands(mark: str, cells: pl.Series, delimiter: str, notes: list[s
         )
     if answer or (mark != usual_decimal and not as_decimal):
         meant = example.replace(mark, "") if answer else f"{float(example.replace(mark, '.')):g}"
-        notes.append(f"Read {example} as {meant}; --decimal changes that.")
+        notes.append(
+            say("Read {example} as {meant}; --decimal changes that.", example=example, meant=meant)
+        )
     return answer
 
 

@@ -1,11 +1,14 @@
 """A gauge record, and the periods that its values stand for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import polars as pl
 
+from smallhydro_tables.core.text import say
+
 DATE = pl.col("date")
 STEPS_IN_A_YEAR = {"10-day": 36, "month": 12, "year": 1}
+LONGEST_BRIDGED_DAYS = 31
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,8 @@ class FlowRecord:
     values: pl.DataFrame
     step: str
     notes: tuple[str, ...] = ()
+    # The column and the unit that it was read from. Empty if it was not read.
+    source: str = field(default="", compare=False)
 
     def days(self) -> pl.Series:
         """How many days each value stands for."""
@@ -45,10 +50,16 @@ class FlowRecord:
 
 def days_in(step: str) -> pl.Expr:
     month_days = DATE.dt.month_end().dt.day()
+    # A reading stands for half of the way to each neighbour, but not for a long gap.
+    before = DATE.diff().dt.total_days().clip(upper_bound=LONGEST_BRIDGED_DAYS)
+    after = before.shift(-1)
     by_step = {
         "10-day": pl.when(DATE.dt.day() > 20).then(month_days - 20).otherwise(10),
         "month": month_days,
         "year": pl.lit(365.25),
+        "irregular": pl.mean_horizontal(before.fill_null(after), after.fill_null(before)).fill_null(
+            1
+        ),
     }
     return by_step.get(step, pl.lit(1)).cast(pl.Float64)
 
@@ -60,6 +71,14 @@ def step_of(dates: pl.Series) -> str:
     if gaps.is_empty():
         return "day"
     usual = gaps.sort()[len(gaps) // 4]
+    near = gaps.filter(gaps <= LONGEST_BRIDGED_DAYS)
+    # Read daily in floods and weekly between them, say.
+    if (
+        usual < 7
+        and (near > usual).sum() > 2
+        and (near - usual).clip(0).sum() > 0.3 * int(near.sum())
+    ):
+        return "irregular"
     third = ((dates.dt.day() - 1) // 10).clip(0, 2).cast(pl.Int64)
     months = dates.dt.year().cast(pl.Int64) * 12 + dates.dt.month()
     for step, lengths, periods in (
@@ -72,3 +91,27 @@ def step_of(dates: pl.Series) -> str:
         if usual in lengths and periods.n_unique() == len(dates):
             return step
     return "irregular"
+
+
+def summary(source: str, values: pl.DataFrame, step: str) -> str:
+    """What was read, for the first of a record's notes."""
+    if step == "undated":
+        return say(
+            "Read {source}: {count} values without dates.", source=source, count=values.height
+        )
+    steps = {
+        "day": say("day"),
+        "10-day": say("10-day"),
+        "month": say("month"),
+        "year": say("year"),
+        "peak": say("peak"),
+        "irregular": say("irregular"),
+    }
+    return say(
+        "Read {source}; step: {step}; from {first} to {last}; {count} values.",
+        source=source,
+        step=steps[step],
+        first=str(values["date"][0]),
+        last=str(values["date"][-1]),
+        count=values.height,
+    )

@@ -3,24 +3,22 @@
 import io
 import os
 import stat
-import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-import fastexcel
 import polars as pl
 
 from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.text import say
 from smallhydro_tables.reading import text
+from smallhydro_tables.reading.markup import declared_encoding, is_markup, markup_frame
+from smallhydro_tables.reading.splitting import LINE, split
+from smallhydro_tables.reading.vocabulary import LONGEST_TEXT
+from smallhydro_tables.reading.workbooks import OLE, ZIP, workbook_frames
 
 MAX_BYTES = 1_000_000_000
-MAX_COLUMNS = 2000
-MAX_CELLS = 200_000_000
-# From this size on, Polars splits the text. Python's reader is more forgiving, and slower.
-LARGE_CHARACTERS = 1_000_000
-WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 WORKBOOK = "workbook"
 
 
@@ -34,11 +32,22 @@ class Sheet:
     delimiter: str
 
     def place(self, row: int) -> str:
-        line = f"line {self.lines[row]}"
-        return f"sheet {self.name}, {line}" if self.name else line
+        if self.name:
+            return say("sheet {name}, line {line}", name=self.name, line=self.lines[row])
+        return say("line {line}", line=self.lines[row])
+
+    def shown(self, row: int) -> str:
+        """A row's place and its cells, for an error."""
+        cells = " | ".join(cell[:30] for cell in self.cells.row(row) if cell)
+        return f"{self.place(row)} ({cells:.90})"
+
+    def column(self, index: int) -> pl.Series:
+        return self.cells.to_series(index)
 
     def text(self, start: int, stop: int) -> str:
-        return "\n".join(" ".join(row).strip() for row in self.cells[start:stop].rows())
+        return "\n".join(
+            " ".join(filter(None, row))[:LONGEST_TEXT] for row in self.cells[start:stop].rows()
+        )
 
 
 @contextmanager
@@ -67,13 +76,39 @@ def read_bytes(path: str | Path, max_bytes: int = MAX_BYTES) -> bytes:
     raise InputError(f"It is larger than the limit of {max_bytes / 1e6:g} MB. Split it.")
 
 
-def sheets_of(data: bytes, notes: list[str]) -> list[Sheet]:
-    found = (
-        _workbook(data) if data.startswith(WORKBOOK_MARKS) else [_text(text.decode(data, notes))]
-    )
+def sheets_of(
+    data: bytes, notes: list[str], encoding: str | None = None, skip_rows: int = 0
+) -> list[Sheet]:
+    if data.startswith((ZIP, OLE)):
+        found = [
+            _sheet(name, frame, WORKBOOK, skip_rows)
+            for name, frame in workbook_frames(data).items()
+        ]
+    elif (frame := parquet_frame(data)) is not None:
+        found = [sheet_of_frame(frame)]
+    elif is_markup(content := text.decode(data, notes, encoding or declared_encoding(data))):
+        found = [_sheet("", markup_frame(content)[skip_rows:], "\t")]
+    else:
+        if skip_rows:
+            content = "\n" * min(skip_rows, len(content)) + "".join(
+                content.split("\n", skip_rows)[skip_rows:]
+            )
+        delimiter = text.delimiter_of(content)
+        found = [_sheet("", split(content, delimiter), delimiter)]
     if filled := [sheet for sheet in found if sheet.cells.height]:
         return filled
-    raise InputError("It is empty. Check that this is the file you meant.")
+    raise InputError(
+        f"It is empty{' below the skipped rows' * bool(skip_rows)}. Check that this is the file "
+        "you meant."
+    )
+
+
+def parquet_frame(data: bytes) -> pl.DataFrame | None:
+    """None if the bytes are not Parquet."""
+    try:
+        return pl.read_parquet(io.BytesIO(data)) if data.startswith(b"PAR1") else None
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
+        raise InputError(f"It is a damaged Parquet file ({error!s:.80}). Write it again.") from None
 
 
 def sheet_of_frame(frame: pl.DataFrame) -> Sheet:
@@ -96,69 +131,13 @@ def sheet_of_frame(frame: pl.DataFrame) -> Sheet:
     return _sheet("", pl.DataFrame(columns), WORKBOOK)
 
 
-def _workbook(data: bytes) -> list[Sheet]:
-    try:
-        if data.startswith(WORKBOOK_MARKS[0]):
-            unpacked = sum(
-                entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist()
-            )
-            if unpacked > MAX_BYTES:
-                raise InputError(f"It unpacks to more than {MAX_BYTES / 1e6:g} MB. Split it.")
-        book = fastexcel.read_excel(data)
-        frames = {
-            name: book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_polars()
-            for name in book.sheet_names
-        }
-    except (InputError, KeyboardInterrupt, SystemExit):
-        raise
-    # A damaged workbook can make the Rust reader panic, which is no Exception.
-    except BaseException as error:
-        raise InputError(
-            f"It cannot be opened as a workbook ({error!s:.80}). Remove any password and save it "
-            "again as XLSX or CSV."
-        ) from None
-    return [_sheet(name, frame, WORKBOOK) for name, frame in frames.items()]
-
-
-def _text(content: str) -> Sheet:
-    delimiter = text.delimiter_of(content)
-    if len(content) > LARGE_CHARACTERS and delimiter not in (text.SPACES, text.NO_DELIMITER):
-        with suppress(pl.exceptions.PolarsError):
-            return _sheet("", _split_by_polars(content, delimiter), delimiter)
-    numbered = text.rows_of(content, delimiter)
-    # A long note cut at its spaces is not a row of the table.
-    limit = MAX_COLUMNS // 10 if delimiter == text.SPACES else None
-    rows = [row[:limit] for _, row in numbered]
-    width = max(map(len, rows), default=0)
-    _require_size(len(rows), width)
-    columns = {str(i): [row[i] if i < len(row) else "" for row in rows] for i in range(width)}
-    frame = pl.DataFrame(columns, schema=dict.fromkeys(columns, pl.String))
-    return _sheet("", frame, delimiter, pl.Series([line for line, _ in numbered]))
-
-
-def _split_by_polars(content: str, delimiter: str) -> pl.DataFrame:
-    """Raises a Polars error for a row wider than those at the top, or for a stray quote."""
-    top = content[: text.SAMPLE_CHARACTERS].rpartition("\n")[0]
-    width = max((len(row) for _, row in text.rows_of(top, delimiter)), default=1)
-    _require_size(content.count("\n"), width)
-    header = delimiter.join(map(str, range(width)))
-    return pl.read_csv(f"{header}\n{content}".encode(), separator=delimiter, infer_schema=False)
-
-
-def _require_size(rows: int, columns: int) -> None:
-    if columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
-        raise InputError(
-            f"It has {rows:,} rows and {columns:,} columns. The limits are {MAX_COLUMNS:,} columns "
-            f"and {MAX_CELLS:,} cells. Split it."
-        )
-
-
-def _sheet(name: str, frame: pl.DataFrame, delimiter: str, lines: pl.Series | None = None) -> Sheet:
-    _require_size(*frame.shape)
-    if lines is None:
-        lines = pl.int_range(1, frame.height + 1, eager=True)
-    cells = frame.select(pl.all().cast(pl.String).fill_null("").str.strip_chars())
-    if cells.is_empty():
-        return Sheet(name, cells, lines, delimiter)
-    filled = cells.select(pl.any_horizontal(pl.all() != "")).to_series()
-    return Sheet(name, cells.filter(filled), lines.filter(filled), delimiter)
+def _sheet(name: str, frame: pl.DataFrame, delimiter: str, skip_rows: int = 0) -> Sheet:
+    """`frame` may have each row's line as its first column."""
+    if LINE not in frame.columns:
+        frame = frame.with_row_index(LINE, offset=1)[skip_rows:]
+    if frame.width < 2:
+        return Sheet(name, pl.DataFrame(), pl.Series(), delimiter)
+    cells = pl.exclude(LINE)
+    frame = frame.with_columns(cells.cast(pl.String).fill_null("").str.strip_chars())
+    frame = frame.filter(pl.any_horizontal(cells != ""))
+    return Sheet(name, frame.drop(LINE), frame[LINE], delimiter)

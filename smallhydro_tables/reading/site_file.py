@@ -22,6 +22,9 @@ Model = TypeVar("Model", bound=pydantic.BaseModel)
 
 def read_site(path: Path, notes: list[str]) -> dict[str, Any]:
     content = text.decode(read_bytes(path, MAX_BYTES), notes)
+    # The TOML reader's time and memory grow with the square of a key's length.
+    if re.search(r"""(?:\.\s*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')\s*+){100}""", content):
+        raise InputError("It has a key of over 100 parts. Keys look like head_m = 60.")
     try:
         # Spaces copied from a web page or a letter are no spaces to TOML.
         parsed = tomllib.loads(re.sub("[\u00a0\u202f\u3000]", " ", content))

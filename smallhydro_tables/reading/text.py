@@ -10,6 +10,7 @@ from contextlib import suppress
 import charset_normalizer
 
 from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.text import say
 from smallhydro_tables.reading.dates import YEARS
 from smallhydro_tables.reading.vocabulary import WORDS, familiar_words, is_unit
 
@@ -19,27 +20,38 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-CODE_PAGES = ("cp1251", "cp1252", "cp866", "koi8_u")
+CODE_PAGES = ("cp1251", "cp1252", "cp866", "koi8_u", "gb18030", "cp932", "cp949", "big5")
 SAMPLE_CHARACTERS = 200_000
+# A long note cut at its spaces is not a row of the table.
+MOST_WORDS = 200
 SPACES, NO_DELIMITER = " ", ""
 # A whole cell that is a number, or a date with perhaps a time.
 _ATOM = re.compile(
     r"""[-+−]?(\d{1,3}([ \u00a0\u202f']\d{3})+([.,]\d+)?|\d{1,3}(,\d{3})+(\.\d+)?
         |\d{1,3}(\.\d{3})+(,\d+)?|\d*[.,]?\d+([eE][-+]?\d+)?)
     |(\d{1,4}[-./]\w{1,9}[-./]\d{1,4}|\d\d?[ ][^\W\d]{3,9}[ ]\d{4})
-        ([T ]\d\d?:[\d:.+Z-]+)?|\d{4}[-/]\d\d|[^\W\d]{3,9}[- ]\d{4}|\d\d?:[\d:]+""",
+        ([T ]\d\d?:[\d:.+Z-]+)?|\d{8}[/T_]\d{4,6}|\d{4}[-/]\d\d|[^\W\d]{3,9}[-
+        ]\d{4}|\d\d?:[\d:]+""",
     re.VERBOSE,
 )
 
 
-def decode(data: bytes, notes: list[str]) -> str:
+def decode(data: bytes, notes: list[str], stated: str | None = None) -> str:
     """Text with plain line feeds. A guessed encoding is noted."""
-    encoding = next((name for mark, name in MARKS if data.startswith(mark)), None)
+    encoding = next((name for mark, name in MARKS if data.startswith(mark)), stated)
     if encoding is None and data[:400].count(0) > len(data[:400]) / 8:
         encoding = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
     try:
         text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
+    except LookupError:
+        raise InputError(
+            f"encoding={stated!r} is not known. Use one such as {', '.join(CODE_PAGES)}."
+        ) from None
+    except UnicodeError:
+        if encoding and encoding == stated:
+            raise InputError(
+                f"It is not {stated} text. Give another --encoding, or none."
+            ) from None
         if encoding:
             raise InputError(
                 "It is damaged, or is not text. Save it again as CSV or XLSX."
@@ -48,7 +60,11 @@ def decode(data: bytes, notes: list[str]) -> str:
         foreign = re.sub("[\0-\x7f]+", "", data[:SAMPLE_CHARACTERS].decode(errors="replace"))
         is_damaged = foreign.count("\ufffd") * 2 < len(foreign)
         encoding = "utf-8" if is_damaged else _code_page(data)
-        notes.append(f"Read the text as {encoding}{', with some bytes unreadable' * is_damaged}.")
+        notes.append(
+            say("Read the text as UTF-8, with some bytes unreadable.")
+            if is_damaged
+            else say("Read the text as {encoding}; --encoding changes that.", encoding=encoding)
+        )
         text = data.decode(encoding, errors="replace")
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
@@ -58,7 +74,7 @@ def decode(data: bytes, notes: list[str]) -> str:
 
 def _code_page(data: bytes) -> str:
     """Known words decide, since a header is too short for statistics. Else the detector does."""
-    foreign = (line for line in data.splitlines() if not line.isascii())
+    foreign = (line for line in data[:SAMPLE_CHARACTERS].splitlines() if not line.isascii())
     sample = b"\n".join(itertools.islice(foreign, 200))[:20_000]
     scores = [familiar_words(sample.decode(page, errors="replace")) for page in CODE_PAGES]
     if max(scores):
@@ -71,12 +87,18 @@ def _code_page(data: bytes) -> str:
 
 def delimiter_of(text: str) -> str:
     """The delimiter that leaves the most digits in cells that are whole numbers or dates."""
+    # A long quoted cell, such as a geometry, says nothing about the table around it.
+    text = re.sub(
+        r'"[^"\n]*("|\Z)',
+        lambda cell: cell[0] if len(cell[0]) < 200 else '""',
+        text.lstrip()[:SAMPLE_CHARACTERS],
+    )
     if stated := re.match(r'"?sep=([;,|\t])', text):
         return stated[1]
-    sample = [
-        line[:2000] for line in text[:SAMPLE_CHARACTERS].split("\n") if re.search(r"\d", line)
-    ]
-    lines = ([line for line in sample if not line.startswith("#")] or sample)[:300]
+    sample = [line[:2000] for line in text.split("\n") if re.search(r"\d", line)]
+    lines = [line for line in sample if not line.startswith("#")] or sample
+    # The middle of a file is its data, however long the preamble.
+    lines = lines[max(len(lines) // 2 - 150, 0) :][:300]
     score = {each: _score(lines, each) for each in ("\t", ";", "|", ",", SPACES, NO_DELIMITER)}
     if _start_with_a_count(lines) or _header_has_a_comma(text):
         score[NO_DELIMITER] = 0
@@ -85,7 +107,7 @@ def delimiter_of(text: str) -> str:
         if score[strong] and score[strong] >= best / 2:
             return strong
     if not best:
-        return max(";\t,", key=text[:SAMPLE_CHARACTERS].count)
+        return max(";\t,", key=text.count)
     return next(each for each in (NO_DELIMITER, ",", SPACES) if score[each] >= best * 0.8)
 
 
@@ -123,12 +145,14 @@ def _start_with_a_count(lines: list[str]) -> bool:
     ]
     steps = {abs(after - before) for before, after in itertools.pairwise(starts)}
     years = all(start in YEARS for start in starts) and 1 in steps
-    return years or (len(starts) > 3 and steps == {1} and starts[0] <= 1)
+    return years or (len(starts) > 3 and steps == {1} and (starts[0] <= 1 or len(starts) > 20))
 
 
 def rows_of(text: str, delimiter: str) -> list[tuple[int, list[str]]]:
     """Each row's line number and cells."""
     if delimiter not in (SPACES, NO_DELIMITER):
+        # A cell may hold a whole geometry.
+        csv.field_size_limit(max(csv.field_size_limit(), len(text)))
         # A stray quote, as in a title, must not swallow the lines after it.
         with suppress(csv.Error):
             reader = csv.reader(
@@ -136,17 +160,19 @@ def rows_of(text: str, delimiter: str) -> list[tuple[int, list[str]]]:
             )
             rows, line = [], 1
             for row in reader:
-                rows.append((line, row))
+                rows += [(line, row)] * any(row)
                 line = reader.line_num + 1
             return rows
-    return [(line, _split_line(row, delimiter)) for line, row in enumerate(text.split("\n"), 1)]
+    return [
+        (line, _split_line(row, delimiter)) for line, row in enumerate(text.split("\n"), 1) if row
+    ]
 
 
 def _split_line(line: str, delimiter: str) -> list[str]:
     if delimiter == NO_DELIMITER:
         return [line.strip().strip('"')]
     if delimiter == SPACES:
-        return _split_at_spaces(line)
+        return _split_at_spaces(line[:20_000])[:MOST_WORDS]
     try:
         return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     except csv.Error:

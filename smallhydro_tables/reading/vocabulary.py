@@ -7,7 +7,10 @@ import unicodedata
 from importlib import resources
 
 WORDS = tomllib.loads(resources.files(__package__).joinpath("words.toml").read_text("utf-8"))
-LETTER = r"[^\W\d_]"
+# A letter of a script that parts its words with spaces.
+LETTER = r"[^\W\d_\u3040-\u9fff\uac00-\ud7af]"
+# Only so much of a cell or a line is searched for words.
+LONGEST_TEXT = 500
 
 
 def normal(text: str) -> str:
@@ -23,7 +26,22 @@ def whole(pattern: str) -> re.Pattern[str]:
 
 
 def says(kind: str, header: str) -> bool:
-    return bool(whole(WORDS["headers"][kind]).search(normal(header)))
+    return bool(whole(WORDS["headers"][kind]).search(normal(header[:LONGEST_TEXT])))
+
+
+def named_in(section: str, text: str) -> str | None:
+    """The first entry of a section of the words whose pattern the text holds."""
+    plain = normal(text[:LONGEST_TEXT])
+    return next(
+        (name for name, pattern in WORDS[section].items() if whole(pattern).search(plain)), None
+    )
+
+
+def decoded(header: str) -> str:
+    """A header that is an agency's code, in plain words. Others pass through."""
+    codes = WORDS["codes"]["headers"].items()
+    plain = "" if unit_sizes("m3s", header) else normal(header[:100]).replace(" ", "_")
+    return next((words for code, words in codes if re.fullmatch(code, plain)), header)
 
 
 def unit_sizes(suffix: str, text: str) -> set[float]:
@@ -51,7 +69,7 @@ def month_number(text: str) -> int | None:
     # Roman numerals are often typed with Cyrillic look-alikes.
     if re.fullmatch("[ivxіх]+", word):
         word = word.replace("і", "i").replace("х", "x")
-    if word.isalpha():
+    if word.isalpha() and len(word) < 11:
         for number, pattern in enumerate(WORDS["months"], start=1):
             if re.match(pattern, word):
                 return number
@@ -61,5 +79,6 @@ def month_number(text: str) -> int | None:
 def familiar_words(text: str) -> int:
     """How many of our non-Latin words and units a text holds: evidence for its encoding."""
     patterns = [*WORDS["headers"].values(), *WORDS["columns"].values(), *WORDS["units"]["m3s"]]
+    patterns += WORDS["quantities"].values()
     found = (match[0] for pattern in patterns for match in whole(pattern).finditer(normal(text)))
     return sum(not word.isascii() for word in found)

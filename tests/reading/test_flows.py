@@ -4,7 +4,6 @@
 import calendar
 import datetime
 
-import openpyxl
 import polars as pl
 import pytest
 
@@ -14,24 +13,6 @@ DAY = datetime.date
 CFS = 0.028316846592
 FLOWS = [12.5, 950.0, 1234.5]
 DATES = [DAY(2001, 5, 12), DAY(2001, 5, 13), DAY(2001, 5, 14)]
-
-
-@pytest.fixture
-def read(tmp_path):
-    def from_content(content, encoding="utf-8", **options):
-        path = tmp_path / "record.dat"
-        if isinstance(content, dict):
-            book = openpyxl.Workbook()
-            for name, rows in content.items():
-                sheet = book.create_sheet(name)
-                for row in rows:
-                    sheet.append(row)
-            book.save(path)
-        else:
-            path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
-        return sht.read_flows(path, **options)
-
-    return from_content
 
 
 def flows(record):
@@ -214,7 +195,7 @@ def test_faulty_rows_are_reported_with_their_lines_and_never_averaged_in(read):
         ("date,q\n01/02/2001,1\n01/03/2001,2\n", "--day-first", {"day_first": False}, [1, 2]),
         ("date,Q upper,Q lower\n2001-05-01,1,2\n", "--column", {"column": "q LOWER"}, [2]),
         ("2001-05-01,1,2\n2001-05-02,3,4\n", "--column", {"column": 3}, [2, 4]),
-        ("date,level\n2001-05-01,1\n", "No column", {"column": "level"}, [1]),
+        ("date,level\n2001-05-01,1\n", "No column", {"column": "level", "unit": "m3/s"}, [1]),
         ('year,q\n2001,"1,234"\n2002,"2,500"\n', "--decimal", {"decimal": "."}, [1234, 2500]),
         ("year,volume\n2001,315.576\n", "--unit", {"unit": "1e8 m3/year"}, [1000]),
         (
@@ -251,7 +232,6 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(
         (b"PK\x03\x04 broken", "workbook"),
         ("date,flow\n2001-05-01,12,5\n2001-05-02,13,1\n", "line 2 .* split"),
         ("date,q\n13/01/2001,1\n01/14/2001,2\n", "one way"),
-        ("year,X,XI,XII,I,II,III,IV,V,VI,VII,VIII,IX\n2001" + ",1" * 12, "January"),
         ("2001" + " 1" * 11 + "\n2002" + " 1" * 12, "line 1 .* spaces"),
         (
             "station,date,q\n" + "".join(f"{'AB'[d % 2]},2001-05-0{d},1\n" for d in range(1, 9)),

@@ -24,6 +24,7 @@ from smallhydro_tables.core.numeric import (
 from smallhydro_tables.core.public import documented
 from smallhydro_tables.core.release.store import constant
 from smallhydro_tables.core.tables import table
+from smallhydro_tables.core.text import say, warn
 from smallhydro_tables.design.hydrology import estimators
 from smallhydro_tables.reading.flows import read_flows
 from smallhydro_tables.reading.frames import is_table
@@ -109,9 +110,8 @@ def as_record(flows: Any) -> FlowRecord:
     frame = pl.DataFrame({"flow_m3s": values[~gaps]}).select(
         pl.lit(None, pl.Date).alias("date"), "flow_m3s"
     )
-    return FlowRecord(
-        frame, "undated", (f"Skipped {gaps.sum()} missing values.",) if gaps.any() else ()
-    )
+    skipped = [say("Skipped {count} values that are blank or marked as missing.", count=gaps.sum())]
+    return FlowRecord(frame, "undated", tuple(skipped if gaps.any() else ()))
 
 
 @documented("hydrology")
@@ -210,6 +210,14 @@ def _series(record: FlowRecord, yearly: bool, notes: list[str]) -> tuple[Array, 
     if record.step == "peak":
         notes.append("These are the peak flows of water years, not mean flows.")
     elif not dated:
+        if annual.height > constant("most_undated_years"):
+            doubt = f"{annual.height:,} values without dates can hardly be one for each year."
+            if record.source:
+                raise InputError(
+                    f"{doubt} Name the dates with --date-columns, or fit them as they are with "
+                    "--series all."
+                )
+            warn(f"{doubt} If they are flows within the year, pass series='all'.")
         notes.append("The values have no dates, so each counts as one year's.")
     elif incomplete := record.values["date"].dt.year().n_unique() - annual.height:
         notes.append(f"Left out {incomplete} incomplete years.")

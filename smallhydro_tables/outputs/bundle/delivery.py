@@ -9,7 +9,14 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from smallhydro_tables.core.errors import InputError, ReleaseError
-from smallhydro_tables.core.files import SCRATCH_PREFIX, files_in, replacing, writing
+from smallhydro_tables.core.files import (
+    LITTER,
+    files_in,
+    keep_permissions,
+    replacing,
+    scratch_folder,
+    writing,
+)
 from smallhydro_tables.core.release.checksums import CHECKSUMS, mismatch, read_checksums
 
 README = "README.txt"
@@ -44,7 +51,11 @@ def _is_zipped_bundle(path: Path) -> bool:
         listed = {
             line[66:] for line in archive.read(CHECKSUMS).decode(errors="replace").splitlines()
         }
-        packed = {name for name in archive.namelist() if not name.endswith("/")}
+        packed = {
+            name
+            for name in archive.namelist()
+            if not (name.endswith("/") or LITTER.fullmatch(name))
+        }
         return archive.read(README).startswith(FIRST_WORDS) and packed <= {*listed, CHECKSUMS}
     return False
 
@@ -72,12 +83,14 @@ def _into_existing(target: Path, force: bool) -> Iterator[Path]:
         )
     # Files can be renamed only within one disk.
     beside = os.access(target.parent, os.W_OK) and not target.is_mount()
-    scratch = Path(tempfile.mkdtemp(prefix=SCRATCH_PREFIX, dir=target.parent if beside else target))
+    scratch = scratch_folder(target.parent if beside else target)
     moved: list[tuple[Path, Path]] = []
     try:
         (fresh := scratch / "new").mkdir()
         yield fresh
         names = files_in(fresh)
+        for name in names:
+            keep_permissions(target / name, fresh / name)
         moves = [(target / name, scratch / "old" / name) for name in present & {*earlier, *names}]
         for source, destination in moves + [(fresh / name, target / name) for name in names]:
             destination.parent.mkdir(parents=True, exist_ok=True)

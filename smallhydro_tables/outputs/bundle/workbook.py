@@ -13,6 +13,7 @@ from smallhydro_tables.core.release.store import current
 from smallhydro_tables.outputs.bundle.calculator import write_calculator
 from smallhydro_tables.outputs.bundle.layout import Cell, Page
 from smallhydro_tables.outputs.bundle.styles import LINE_HEIGHT, Styles, set_up_print, write_note
+from smallhydro_tables.outputs.sheets import CheckedWorkbook
 
 WIDEST_COLUMN = 48
 # In characters: what a landscape A4 page takes at a readable scale, and what a screen shows.
@@ -24,7 +25,7 @@ CONTENTS_WIDTHS = (22, 42, 70)
 
 def write_workbook(path: Path, pages: list[Page], words: Language) -> None:
     options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
-    workbook = xlsxwriter.Workbook(path, options)
+    workbook = CheckedWorkbook(path, options)
     workbook.set_properties({"title": f"{words.text['title']} {current().version}"})
     styles = Styles(workbook)
     calculator = workbook.add_worksheet(words.text["calculator"])

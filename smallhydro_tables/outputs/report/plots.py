@@ -9,6 +9,7 @@ from smallhydro_tables.core.axes import logarithmic, percents_across_the_paper, 
 from smallhydro_tables.core.numeric import Floats
 from smallhydro_tables.design.hydrology.fitting import FlowFit
 from smallhydro_tables.design.hydrology.regimes import FlowRegime
+from smallhydro_tables.reading.record import FlowRecord
 from smallhydro_tables.subjects.flow.lookups import ordinate
 
 MOST_POINTS = 400
@@ -100,3 +101,16 @@ def basin_cost_curve(axes: Any, widths: pl.DataFrame, width_m: float, cost_usd: 
     )
     axes.set(xlabel="Width, m", ylabel="Cost, thousand USD")
     axes.legend()
+
+
+def hydrograph(axes: Any, record: FlowRecord) -> None:
+    """The record as it was read, with its gaps left open."""
+    flows_m3s = record.values["flow_m3s"].to_numpy()
+    along: Any = np.arange(1, len(flows_m3s) + 1)
+    if record.step != "undated":
+        along = record.values["date"].to_numpy()
+        gaps = np.flatnonzero(np.diff(along).astype(float) > 1.9 * record.days().to_numpy()[1:]) + 1
+        along, flows_m3s = np.insert(along, gaps, along[gaps]), np.insert(flows_m3s, gaps, np.nan)
+    axes.plot(along, flows_m3s, ".-" if len(along) < 400 else "-", linewidth=0.5, markersize=3)
+    axes.set(ylabel="Flow, m³/s", ylim=(0, None))
+    axes.margins(x=0.01)

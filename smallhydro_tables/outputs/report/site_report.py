@@ -1,5 +1,6 @@
 """A site's design as one offline page, and as JSON."""
 
+import dataclasses
 import json
 from typing import Any
 
@@ -17,7 +18,8 @@ CHART_IN = (7.0, 2.7)
 
 
 def as_json(site: SiteDesign) -> dict[str, Any]:
-    result = jsonable(site)
+    result = jsonable(dataclasses.replace(site, record=None))
+    del result["record"]
     for fit in filter(None, (result["fit"], result["annual_fit"])):
         del fit["flows_m3s"]
     top = result["inputs"].pop("")
@@ -56,6 +58,8 @@ def _figures(site: SiteDesign) -> dict[str, Any]:
     def add(name: str, draw: Any, *arguments: Any, size_in: tuple[float, float] = CHART_IN) -> None:
         figures[name] = charts.svg(lambda axes: draw(axes, *arguments), size_in)
 
+    if site.record:
+        add("hydrograph", plots.hydrograph, site.record, size_in=(7.0, 1.9))
     if site.fit:
         add("flow", plots.exceedance_curve, site.fit)
     elif site.regime:

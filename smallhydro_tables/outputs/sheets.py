@@ -1,0 +1,41 @@
+"""Worksheets on which a write that fails is an error. XlsxWriter only returns a code."""
+
+from collections.abc import Callable
+from typing import Any
+
+import xlsxwriter
+from xlsxwriter.utility import xl_rowcol_to_cell
+from xlsxwriter.worksheet import Worksheet
+
+from smallhydro_tables.core.errors import InputError
+
+LONGEST_CELL = 32_767
+
+
+def _checked(write: Callable[..., int | None]) -> Callable[..., int]:
+    def checked(sheet: Any, row: int, column: int, *content: Any, **options: Any) -> int:
+        if code := write(sheet, row, column, *content, **options):
+            cause = (
+                f"has over the {LONGEST_CELL:,} characters that a cell holds"
+                if code == -2
+                else "does not fit a sheet"
+            )
+            raise InputError(
+                f"Cell {xl_rowcol_to_cell(row, column)} {cause}. Write .csv or .parquet."
+            )
+        return 0
+
+    return checked
+
+
+class CheckedSheet(Worksheet):
+    _write_string = _checked(Worksheet._write_string)
+    _write_number = _checked(Worksheet._write_number)
+    _write_formula = _checked(Worksheet._write_formula)
+    _write_datetime = _checked(Worksheet._write_datetime)
+    _write_boolean = _checked(Worksheet._write_boolean)
+    _write_url = _checked(Worksheet._write_url)
+
+
+class CheckedWorkbook(xlsxwriter.Workbook):
+    worksheet_class = CheckedSheet
