@@ -11,6 +11,7 @@ from builders.published import Printed, as_printed, cells
 from smallhydro_tables.core.declare import arrays_of
 from smallhydro_tables.subjects.flow import formulas as flow
 from smallhydro_tables.subjects.flow import moments, quantiles
+from smallhydro_tables.subjects.flow.tables import usable_flow_of
 
 
 def build() -> catalog.Tables:
@@ -20,7 +21,11 @@ def build() -> catalog.Tables:
     yield "km_ordinates", _ordinates(parameters)
     yield "year_classes", _year_classes()
     yield "bias_corrections", catalog.csv("flow/bias_corrections")
+    yield "design_probabilities", catalog.csv("flow/design_probabilities")
     yield from flow_patches.build()
+    grid = catalog.grid("flow", "usable_cs_cv", "release_ratio", "usable_cv", "design_ratio")
+    grid = grid.rename(lambda name: name.removeprefix("usable_"))
+    yield "km_usable_flow", grid.with_columns(usable_flow=usable_flow_of(grid))
 
 
 def _parameters() -> pl.DataFrame:

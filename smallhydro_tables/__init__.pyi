@@ -13,9 +13,14 @@ from .design.basin.result import Desander as Desander
 from .design.energy import Energy as Energy
 from .design.energy import annual_energy as annual_energy
 from .design.energy import energy_sweep as energy_sweep
-from .design.hydrology.fitting import FlowFit as FlowFit
+from .design.hydrology.duration import environmental_flow as environmental_flow
+from .design.hydrology.duration import flow_duration as flow_duration
+from .design.hydrology.fit import FlowFit as FlowFit
 from .design.hydrology.fitting import fit_flows as fit_flows
+from .design.hydrology.homogeneity import Homogeneity as Homogeneity
 from .design.hydrology.regimes import FlowRegime as FlowRegime
+from .design.hydrology.transfer import extend_flows as extend_flows
+from .design.hydrology.transfer import transfer_flows as transfer_flows
 from .design.interpolation import interpolate as interpolate
 from .design.screening import screen as screen
 from .design.site import SiteDesign as SiteDesign
@@ -36,6 +41,7 @@ from .subjects.flow.lookups import exceedance as exceedance
 from .subjects.flow.lookups import ordinate as ordinate
 from .subjects.flow.lookups import parameters as parameters
 from .subjects.flow.lookups import probability_between as probability_between
+from .subjects.flow.lookups import usable_flow as usable_flow
 from .subjects.intake.lookups import WinterIntake as WinterIntake
 from .subjects.intake.lookups import frazil_concentration as frazil_concentration
 from .subjects.intake.lookups import winter_gate_opening as winter_gate_opening

@@ -1,20 +1,28 @@
 """Commands that start from the engineer's own files."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import click
 
 import smallhydro_tables as sht
+from smallhydro_tables.core.arguments import Argument
 from smallhydro_tables.core.commands import (
     PATH,
+    Number,
     command,
+    draw,
     given,
     optional,
+    plot,
     protect,
     required,
     together,
 )
+from smallhydro_tables.core.numeric import require_known
 from smallhydro_tables.core.printing import (
     note,
     show_frame,
@@ -23,7 +31,6 @@ from smallhydro_tables.core.printing import (
     show_rows,
     show_text,
 )
-from smallhydro_tables.subjects.units.commands import catalog
 
 READER_OPTIONS = (
     "unit",
@@ -37,6 +44,8 @@ READER_OPTIONS = (
     "skip_rows",
     "date_columns",
 )
+TRANSFER_OPTIONS = ("analogue", "analogue_with", "area_ratio")
+PIPE_OPTIONS = ("length_m", "outer_mm", "sdr")
 decimal = click.option(
     "--decimal", type=click.Choice([".", ","]), help="The decimal mark, if the file is unclear."
 )
@@ -47,49 +56,128 @@ reader = together(
     click.option("--day-first/--month-first", default=None, help="How to read 01/02/2000."),
     decimal,
 )
-plot = click.option("--plot", type=PATH, help="Draw to this .png, .svg or .pdf file.")
+transfer = together(
+    optional("hydrology", "analogue", kind=PATH),
+    click.option(
+        "--analogue-with",
+        multiple=True,
+        metavar="NAME=VALUE",
+        help="An option for reading the analogue, such as unit=cfs or gauge=12.",
+    ),
+    optional("hydrology", "area_ratio"),
+)
 
 
 def _take(options: dict[str, Any], *names: str) -> dict[str, Any]:
     return given({name: options.pop(name) for name in names})
 
 
+def _record(file: Path, options: dict[str, Any]) -> "sht.FlowRecord":
+    """The gauge's record, extended and moved to the intake as the options say."""
+    record = sht.read_flows(file, **_take(options, *READER_OPTIONS))
+    analogue, changes, ratio = (options.pop(name) for name in TRANSFER_OPTIONS)
+    if analogue:
+        theirs: dict[str, Any] = {
+            name.replace("-", "_"): value
+            for name, _, value in (each.partition("=") for each in changes)
+        }
+        require_known(theirs, READER_OPTIONS, "an option for reading the analogue")
+        for name in theirs.keys() & {"area_km2", "skip_rows"}:
+            theirs[name] = Number().convert(theirs[name], None, None)
+        if "day_first" in theirs:
+            theirs["day_first"] = click.BOOL.convert(theirs["day_first"], None, None)
+        record = sht.extend_flows(record, sht.read_flows(analogue, **theirs))
+    elif changes:
+        raise click.UsageError("--analogue-with needs --analogue.")
+    return record if ratio is None else sht.transfer_flows(record, ratio)
+
+
+@contextmanager
+def _notes_first(notes: list[str]) -> Iterator[None]:
+    """Print what was read before any warning about it."""
+    with warnings.catch_warnings(record=True) as raised:
+        warnings.simplefilter("always", sht.SmallHydroWarning)
+        yield
+    cautions = [str(each.message) for each in raised]
+    note(
+        *(line for line in notes if line not in cautions),
+        *(f"Warning: {line}" for line in cautions),
+    )
+
+
 @command("fit")
 @click.argument("file", type=PATH)
 @optional("hydrology", "series", "method", kind=str)
 @optional("hydrology", "cs_cv")
+@optional("hydrology", "year_start_month", "fill_days", kind=int)
+@click.option(
+    "--correction/--no-correction",
+    default=True,
+    help="Correct Cv and Cs for bias where they need it.",
+)
 @optional("flow", "p_percent", multiple=True)
 @plot
+@transfer
 @reader
 def fit(
-    file: Path, p_percent: tuple[float, ...], plot: Path | None, style: str, **options: Any
+    file: Path,
+    p_percent: tuple[float, ...],
+    plot: Path | None,
+    lang: str,
+    style: str,
+    **options: Any,
 ) -> None:
     """Mean, Cv, Cs/Cv and design flows from a gauge FILE."""
-    protect([file], plot)
-    result = sht.fit_flows(
-        sht.read_flows(file, **_take(options, *READER_OPTIONS)), **given(options)
-    )
+    protect([file, options["analogue"]], plot)
+    with _notes_first(notes := list[str]()):
+        result = sht.fit_flows(_record(file, options), **given(options))
+        flows = result.design_flows(p_percent).to_dicts() if result.in_range else []
+        notes += result.notes
     summary = {
-        name: value for name, value in vars(result).items() if name not in ("flows_m3s", "notes")
+        name: value for name, value in vars(result).items() if isinstance(value, str | float | int)
     }
-    flows = result.design_flows(p_percent).to_dicts() if result.in_range else []
     if plot:
-        from smallhydro_tables.outputs import charts
         from smallhydro_tables.outputs.report import plots
 
-        charts.save(lambda axes: plots.exceedance_curve(axes, result), plot)
+        draw([lambda axes: plots.exceedance_curve(axes, result)], plot, lang)
     if style == "json":
-        show_json(summary | {"design_flows": flows, "notes": result.notes})
-    elif style == "csv":
-        show_record(
-            summary | {f"flow_m3s_at_{row['p_percent']:g}": row["flow_m3s"] for row in flows}, style
+        show_json(
+            summary
+            | {"design_flows": flows, "homogeneity": result.homogeneity, "notes": result.notes}
         )
+    elif style == "csv":
+        columns = {
+            f"{name}_at_{row['p_percent']:g}": row[name]
+            for name in ("flow_m3s", "record_m3s")
+            for row in flows
+        }
+        show_record(summary | columns, style)
     else:
         show_record(summary, style)
-        if flows:
-            show_text("")
-            show_rows(list(flows[0]), [list(row.values()) for row in flows], style)
-    note(*result.notes)
+        if result.homogeneity:
+            show_text("\nHomogeneity")
+            show_record(vars(result.homogeneity), style)
+        rows = flows or result.beside_record(p_percent).to_dicts()
+        show_text("")
+        show_rows(list(rows[0]), [list(row.values()) for row in rows], style)
+
+
+@command("duration")
+@click.argument("file", type=PATH)
+@optional("hydrology", "p_percent", multiple=True)
+@transfer
+@reader
+def duration(file: Path, p_percent: tuple[float, ...], style: str, **options: Any) -> None:
+    """The flows that the record in FILE itself exceeds, for given shares of the time."""
+    with _notes_first(notes := list[str]()):
+        record = _record(file, options)
+        notes += record.notes
+    percents = p_percent or (1, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95, 99)
+    rows = [
+        [p, sht.flow_duration(record, p, out_of_range="raise" if p_percent else "nan")]
+        for p in percents
+    ]
+    show_rows(["p_percent", "flow_m3s"], [row for row in rows if row[1] == row[1]], style)
 
 
 @command("energy")
@@ -97,84 +185,102 @@ def fit(
 @required("energy", "head_m")
 @optional("energy", "design_flow_m3s", "mean_m3s", "cv", "cs_cv", "efficiency")
 @optional("energy", "turbine", kind=str)
+@optional("energy", "efficiency_curve", kind=PATH)
 @optional("energy", "units", kind=int)
 @optional("turbines", "jets")
-@optional("energy", "generator_efficiency", "sanitary_m3s", "fish_pass_m3s", "min_turbine_ratio")
-@optional("energy", "low_cutoff_m3s", "flood_cutoff_m3s")
+@optional("energy", "generator_efficiency", "availability")
+@optional("energy", "sanitary_m3s", multiple=True)
+@optional("environment", "environmental_rule", kind=str)
+@optional("energy", "fish_pass_m3s", "min_turbine_ratio", "low_cutoff_m3s", "flood_cutoff_m3s")
 @optional("pipes", "length_m", "outer_mm", "sdr")
+@optional("hydrology", "fill_days", kind=int)
 @click.option(
     "--sweep",
     is_flag=True,
     help="Print a row for each of many design flows, as without a design flow.",
 )
 @plot
+@transfer
 @reader
 def energy(
     file: Path | None,
     design_flow_m3s: float | None,
     sweep: bool,
     plot: Path | None,
+    lang: str,
     style: str,
     **options: Any,
 ) -> None:
-    """Annual energy of a run-of-river plant, from a gauge FILE or from flow statistics."""
-    protect([file], plot)
-    reading, regime = _take(options, *READER_OPTIONS), _take(options, "mean_m3s", "cv", "cs_cv")
-    if len(regime) != (0 if file else 3):
-        raise click.UsageError("Give a gauge FILE, or all of --mean-m3s, --cv and --cs-cv.")
-    flows = sht.read_flows(file, **reading) if file else sht.FlowRegime(**regime)
-    pipe = _take(options, "length_m", "outer_mm", "sdr") or None
-    options = given(options | {"penstock": pipe})
-    sweep = sweep or design_flow_m3s is None
-    if sweep or plot:
-        swept = sht.energy_sweep(flows, **options)
-        if swept.is_empty():
-            raise sht.OutOfRangeError(
-                "The penstock carries none of the swept flows. Use a wider pipe."
-            )
-        design_flow_m3s = (
-            design_flow_m3s
-            if design_flow_m3s is not None
-            else swept.sort("energy_mwh")["design_flow_m3s"][-1]
-        )
-    result = sht.annual_energy(flows, design_flow_m3s=design_flow_m3s, **options)
+    """Energy of a run-of-river plant, from a gauge FILE or from flow statistics."""
+    protect([file, options["analogue"], options["efficiency_curve"]], plot)
+    with _notes_first(notes := list[str]()):
+        flows = _river(file, options)
+        pipe = _take(options, *PIPE_OPTIONS) or None
+        options = given(options | {"penstock": pipe})
+        sweep = sweep or design_flow_m3s is None
+        if sweep or plot:
+            swept = sht.energy_sweep(flows, **options)
+            if swept.is_empty():
+                raise sht.OutOfRangeError(
+                    "The penstock carries none of the swept flows. Use a wider pipe."
+                )
+        if design_flow_m3s is None:
+            design_flow_m3s = swept.sort("energy_mwh")["design_flow_m3s"][-1]
+        result = sht.annual_energy(flows, design_flow_m3s=design_flow_m3s, **options)
+        notes += result.notes
+    periods = [
+        each for each in (result.by_month, result.by_year) if each is not None and each.height
+    ]
     if plot:
-        from smallhydro_tables.outputs import charts
         from smallhydro_tables.outputs.report import plots
 
-        charts.save(
-            lambda axes: plots.energy_curve(axes, swept, result.design_flow_m3s, result.energy_mwh),
-            plot,
-        )
+        panels = [
+            lambda axes: plots.energy_curve(axes, swept, result.design_flow_m3s, result.energy_mwh)
+        ]
+        panels += [
+            lambda axes: plots.energy_by_month(axes, result),
+            lambda axes: plots.energy_by_year(axes, result),
+        ][: len(periods)]
+        draw(panels, plot, lang)
     if sweep:
         show_frame(swept, style)
     elif style == "json":
         show_json(result)
     else:
         parts = {name: value for name, value in vars(result).items() if isinstance(value, float)}
+        later = {name: parts.pop(name) for name in ("dry_year_mwh", "firm_power_kw")}
         costs = {f"{name}_cost_mwh": cost for name, cost in result.restriction_costs_mwh.items()}
-        show_record(parts | costs, style)
-    note(*result.notes)
+        show_record(parts | costs | later, style)
+        for frame in periods if style == "table" else ():
+            show_text("")
+            show_frame(frame, style)
 
 
-@command("screen")
-@click.argument("file", type=PATH)
-@click.option("-o", "--output", type=PATH, help="Write a .csv, .xlsx or .parquet file.")
-@click.option("--csv-style", type=click.Choice(["standard", "excel-eu"]), default="standard")
-@catalog
-@decimal
-def screen(file: Path, output: Path | None, csv_style: str, style: str, **options: Any) -> None:
-    """Flow, power, particle limits and units for each section in FILE."""
-    from smallhydro_tables.outputs import results
+def _river(file: Path | None, options: dict[str, Any]) -> "sht.FlowRecord | sht.FlowRegime":
+    """Takes the river's options out, and settles `sanitary_m3s`."""
+    from smallhydro_tables.design.hydrology.records import filled
 
-    protect([file, options["catalog"]], output)
-    if output:
-        results.require_known_kind(output)
-    frame = sht.screen(file, **options)
-    if output:
-        results.save(frame, output, csv_style)
-        note(f"Wrote {frame.height:,} rows to {output}")
-    else:
-        show_frame(frame, style)
-    if problems := frame["problem"].count():
-        note(f"{problems:,} of {frame.height:,} rows have a problem; see that column.")
+    regime, fill_days = _take(options, "mean_m3s", "cv", "cs_cv"), options.pop("fill_days")
+    if len(regime) != (0 if file else 3):
+        raise click.UsageError("Give a gauge FILE, or all of --mean-m3s, --cv and --cs-cv.")
+    if not file and (any(_take(options, *READER_OPTIONS, *TRANSFER_OPTIONS).values()) or fill_days):
+        raise click.UsageError(
+            "The options for reading, extending and transferring need a gauge FILE."
+        )
+    flows = (
+        filled(_record(file, options), int(Argument("hydrology", "fill_days").require(fill_days)))
+        if file
+        else sht.FlowRegime(**regime)
+    )
+    rule, releases = options.pop("environmental_rule"), options["sanitary_m3s"]
+    if rule and releases:
+        raise click.UsageError("Give --sanitary-m3s or --environmental-rule, not both.")
+    options["sanitary_m3s"] = sht.environmental_flow(flows, rule) if rule else releases or None
+    if rule:
+        monthly = ", ".join(f"{each:.3g}" for each in options["sanitary_m3s"])
+        warnings.warn(
+            f"The rule {rule} is second-hand. It leaves, from January: {monthly} m3/s.",
+            sht.SmallHydroWarning,
+            stacklevel=1,
+        )
+    return flows

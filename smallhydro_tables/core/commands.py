@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -115,3 +115,22 @@ def answer_each(
     cases = [{repeated: value} | options for value in options.pop(repeated)]
     rows = [[*case.values(), function(**case)] for case in cases]
     show_rows([*cases[0], result], rows, style)
+
+
+language = click.option(
+    "--lang",
+    type=click.Choice(["en", "ru", "uk"]),
+    default="en",
+    help="Language of pages and plots.",
+)
+plot = together(
+    click.option("--plot", type=PATH, help="Draw to this .png, .svg or .pdf file."), language
+)
+
+
+def draw(panels: Sequence[Callable[[Any], None]], path: Path, lang: str) -> None:
+    from smallhydro_tables.core import charts
+    from smallhydro_tables.core.language import speaking
+
+    with speaking(lang):
+        charts.save(panels, path)

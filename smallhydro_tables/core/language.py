@@ -1,7 +1,11 @@
-"""The words of the workbook and the book in one language. What a locale lacks stays English."""
+"""The words of workbooks, reports and plots in one language. What a locale lacks stays English."""
 
 import functools
+import string
 import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +13,7 @@ import polars as pl
 
 from smallhydro_tables.core.numeric import require_choice
 from smallhydro_tables.core.release.store import current
+from smallhydro_tables.core.text import Text, say
 
 LANGUAGES = ("en", "ru", "uk")
 # Columns whose values are standard names, not free text.
@@ -62,3 +67,45 @@ class Language:
             return pl.DataFrame(rows, schema=frame.schema)
         named = [column for column in NAMED if column in frame.columns]
         return frame.with_columns(pl.col(named).replace(self._words["values"]))
+
+
+_spoken: ContextVar[str] = ContextVar("language", default="en")
+
+
+@contextmanager
+def speaking(code: str) -> Iterator[None]:
+    """Sets the language of reports and plots."""
+    require_choice("lang", code, LANGUAGES)
+    token = _spoken.set(code)
+    try:
+        yield
+    finally:
+        _spoken.reset(token)
+
+
+def spoken() -> str:
+    return _spoken.get()
+
+
+def local_number(digits: str) -> str:
+    """A formatted number with the language's marks."""
+    return digits if spoken() == "en" else digits.replace(",", "\u202f").replace(".", ",")
+
+
+def translated(text: str) -> str:
+    """Text that `say` made, in the language spoken. Any other is the user's, and stays."""
+    if not isinstance(text, Text) or spoken() == "en":
+        return text
+    template = locale(spoken())["sentences"].get(text.template, text.template)
+    return _Translator().format(template, **text.values)
+
+
+def local(template: str, /, **values: Any) -> str:
+    return translated(say(template, **values))
+
+
+class _Translator(string.Formatter):
+    def format_field(self, value: Any, spec: str) -> str:
+        if isinstance(value, str):
+            return format(translated(value), spec)
+        return local_number(format(value, spec))

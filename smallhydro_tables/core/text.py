@@ -1,4 +1,4 @@
-"""Sentences that a report can translate."""
+"""Sentences that a report can translate. `language.py` does so."""
 
 import warnings
 from collections.abc import Sequence

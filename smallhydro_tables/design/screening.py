@@ -3,25 +3,35 @@
 import warnings
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from smallhydro_tables.core.errors import SmallHydroWarning
+from smallhydro_tables.core.physics import GRAVITY, HOURS_PER_YEAR
 from smallhydro_tables.core.public import documented
 from smallhydro_tables.core.release.store import new_database
 from smallhydro_tables.core.sql import double
+from smallhydro_tables.core.text import say, warn
+from smallhydro_tables.design.energy.options import EFFICIENCY, MIN_TURBINE_RATIO
 from smallhydro_tables.query import templates
 from smallhydro_tables.reading.catalog import units_with
 from smallhydro_tables.reading.columns import NamedTable, read_table
 from smallhydro_tables.reading.headers import Wanted
 from smallhydro_tables.reading.sheets import naming
+from smallhydro_tables.subjects.flow.lookups import usable_flow
 from smallhydro_tables.subjects.units.selection import ranked
 
 MEASURED = ("width_m", "depth_m", "velocity_ms")
 NUMBERS = ("head_m", "flow_m3s", *MEASURED)
+RIVER = ("mean_m3s", "cv", "cs_cv")
 WANTED = Wanted(
     ("name", *NUMBERS, "turbine"),
-    lambda roles: "head_m" in roles and ("flow_m3s" in roles or roles.issuperset(MEASURED)),
+    lambda roles: (
+        "head_m" in roles
+        and ("flow_m3s" in roles or roles.issuperset(MEASURED) or roles.issuperset(RIVER))
+    ),
     "a head, and a flow or a width, a depth and a velocity",
+    together=(RIVER, ("design_flow_m3s", "sanitary_m3s")),
 )
 
 
@@ -31,6 +41,10 @@ def screen(path_or_frame: Any, *, catalog: Any = None, decimal: str | None = Non
 
     Rows keep their order and their other columns. A bad row has its reason in `problem`. With a
     `turbine` column, the particle limit is that turbine's.
+
+    Rows with `mean_m3s`, `cv` and `cs_cv` of the flows within the year also get `energy_mwh`, as
+    from `annual_energy` with its defaults. They may have `design_flow_m3s`, which is otherwise
+    the mean, and `sanitary_m3s`.
 
     Parameters
     ----------
@@ -52,6 +66,8 @@ def screen(path_or_frame: Any, *, catalog: Any = None, decimal: str | None = Non
     for note in sections.notes:
         warnings.warn(note, SmallHydroWarning, stacklevel=2)
     results = _query(sections, units)
+    if "cv" in sections.headers:
+        results = _with_energy(results, sections)
     best = results["best"]
     results = results.select(
         pl.exclude("best", "problem"),
@@ -69,6 +85,52 @@ def screen(path_or_frame: Any, *, catalog: Any = None, decimal: str | None = Non
     return own.with_columns(results)
 
 
+def _design_m3s(sections: NamedTable) -> pl.Expr:
+    return pl.coalesce(name for name in ("design_flow_m3s", "mean_m3s") if name in sections.headers)
+
+
+def _with_energy(results: pl.DataFrame, sections: NamedTable) -> pl.DataFrame:
+    mean, head = pl.col("mean_m3s"), pl.col("head_m")
+    release = (
+        pl.col("sanitary_m3s").fill_null(0) if "sanitary_m3s" in sections.headers else 0 * mean
+    )
+    given = sections.frame.select(
+        "cv", "cs_cv", design_ratio=_design_m3s(sections) / mean, release_ratio=release / mean
+    )
+    usable = usable_flow(
+        given["design_ratio"],
+        given["cv"],
+        given["cs_cv"],
+        release_ratio=given["release_ratio"],
+        min_ratio=MIN_TURBINE_RATIO.usual,
+        out_of_range="nan",
+    )
+    per_flow_and_head = EFFICIENCY.usual * GRAVITY * HOURS_PER_YEAR / 1000
+    is_sound = (mean > 0) & (head > 0) & head.is_finite() & sections.faults.is_null()
+    energy = (
+        pl.when(is_sound)
+        .then(per_flow_and_head * mean * head * pl.Series(np.asarray(usable)))
+        .fill_nan(None)
+    )
+    found = sections.frame.select(
+        energy_mwh=energy, has_river=pl.all_horizontal(pl.col(RIVER).is_not_null())
+    )
+    warn(
+        say(
+            "The energy assumes an efficiency of {efficiency:g} and a least load of {load:g}, "
+            "with no release unless sanitary_m3s gives one. Cv must describe the flows within "
+            "the year.",
+            efficiency=EFFICIENCY.usual,
+            load=MIN_TURBINE_RATIO.usual,
+        )
+    )
+    failed = pl.when(found["has_river"] & found["energy_mwh"].is_null())
+    reason = failed.then(
+        pl.lit("no energy: a flow is not above zero, or the tables do not cover cv and cs_cv")
+    )
+    return results.with_columns(found["energy_mwh"], problem=pl.coalesce("problem", reason))
+
+
 def _query(sections: NamedTable, units: pl.DataFrame) -> pl.DataFrame:
     types = {**dict.fromkeys(NUMBERS, pl.Float64), "turbine": pl.String}
     given = sections.frame.with_columns(
@@ -78,7 +140,14 @@ def _query(sections: NamedTable, units: pl.DataFrame) -> pl.DataFrame:
             for name, dtype in types.items()
             if name not in sections.headers
         ),
-    ).select(*types, "fault")
+    )
+    if "cv" in sections.headers:
+        # A river that is known only by its statistics is screened at its design flow.
+        is_measured = pl.coalesce("flow_m3s", *MEASURED).is_not_null()
+        given = given.with_columns(
+            flow_m3s=pl.when(is_measured).then("flow_m3s").otherwise(_design_m3s(sections))
+        )
+    given = given.select(*types, "fault")
     fits = [
         f"_unit_fits({double(head_m)}, {double(flow_m3s)}, h, q)"
         for head_m, flow_m3s in units["head_m", "flow_m3s"].rows()

@@ -16,13 +16,10 @@ from smallhydro_tables.core.release.store import current
 from smallhydro_tables.design.basin import settings
 from smallhydro_tables.design.basin.design import desander
 from smallhydro_tables.design.basin.result import Desander
-from smallhydro_tables.design.energy import (
-    MIN_TURBINE_RATIO,
-    Energy,
-    annual_energy,
-    energy_sweep,
-)
-from smallhydro_tables.design.hydrology.fitting import FlowFit, fit_flows
+from smallhydro_tables.design.energy import Energy, annual_energy, energy_sweep
+from smallhydro_tables.design.energy.options import MIN_TURBINE_RATIO
+from smallhydro_tables.design.hydrology.fit import FlowFit
+from smallhydro_tables.design.hydrology.fitting import fit_flows
 from smallhydro_tables.design.hydrology.regimes import Counted, FlowRegime
 from smallhydro_tables.design.site_file import SiteFile
 from smallhydro_tables.design.units import select_units

@@ -1,1 +1,1 @@
-"""What all outputs share: charts, HTML templates, and tables of results."""
+"""What all outputs share: HTML templates, and tables of results."""

@@ -22,7 +22,9 @@ def as_frame(source: Any) -> pl.DataFrame:
     try:
         if isinstance(source, pl.LazyFrame):
             return source.collect()
-        return _from_pandas(source) if hasattr(source, "iloc") else pl.DataFrame(source)
+        return (
+            _from_pandas(source) if hasattr(source, "iloc") else pl.DataFrame(source, strict=False)
+        )
     except (TypeError, ValueError, pl.exceptions.PolarsError) as error:
         raise InputError(f"Expected a path or a data frame ({error!s:.80}).") from None
 

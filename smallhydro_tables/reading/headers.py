@@ -1,5 +1,6 @@
 """Which of a table's columns is which, and in what unit, from their headers."""
 
+import dataclasses
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ class Wanted:
     roles: Sequence[str]
     is_enough: Callable[[set[str]], bool]
     expected: str
+    # Further roles, which count only if a table has all of the first kind.
+    together: tuple[Sequence[str], Sequence[str]] = ((), ())
 
 
 def column_of_each_role(headers: Sequence[str], wanted: Wanted) -> dict[str, int]:
@@ -35,6 +38,12 @@ def column_of_each_role(headers: Sequence[str], wanted: Wanted) -> dict[str, int
 def claims(headers: Sequence[str], wanted: Wanted) -> dict[str, list[int]]:
     """The columns that claim each role best: by our name, as a whole, or among other words."""
     matches = {}
+    needed, optional = wanted.together
+    if needed and all(
+        any(re.fullmatch(WORDS["columns"][role], normal(each)) for each in headers)
+        for role in needed
+    ):
+        wanted = dataclasses.replace(wanted, roles=(*needed, *optional, *wanted.roles))
     labels = [_label_and_unit(header)[0] for header in headers]
     names = [normal(header) for header in headers]
     free = [i for i, name in enumerate(names) if len(headers[i]) < 80 and name not in wanted.roles]

@@ -13,7 +13,9 @@ LONGEST_BRIDGED_DAYS = 31
 
 @dataclass(frozen=True)
 class FlowRecord:
-    """`values` has `date` and `flow_m3s`, without gaps. `notes` say what was assumed or skipped.
+    """`values` has `date` and `flow_m3s`, without gaps, and `estimated` if any value is.
+
+    `notes` say what was read, assumed and skipped.
 
     `step` is day, 10-day, month, year, peak (one for each water year), irregular or undated.
     """

@@ -1,5 +1,6 @@
 """Answers follow the release in use, and what it lacks is borrowed aloud."""
 
+import datetime
 import inspect
 import math
 import warnings
@@ -14,6 +15,10 @@ from smallhydro_tables.core.release.store import Store, using
 from smallhydro_tables.outputs.map.page import map_page
 
 FLOWS = [8.0, 19, 3, 12, 1, 30, 7, 5, 2, 11]
+YEAR = {
+    "date": pl.date_range(datetime.date(2001, 1, 1), datetime.date(2001, 12, 31), eager=True),
+    "flow": [1.5] * 365,
+}
 # For each table that look-ups read: a column, and an answer that must move with it.
 READ = {
     "km_density": ("density", lambda: sht.density(1, 1, 2, interp="linear")),
@@ -22,6 +27,12 @@ READ = {
     "km_exceedance_patches": ("logit_00", lambda: sht.exceedance(2, 1, 2)),
     "year_classes": ("p_percent", lambda: sht.fit_flows(FLOWS, cs_cv=2).design_flows().rows()),
     "bias_corrections": ("k3", lambda: sht.fit_flows(FLOWS, cs_cv=2).cv),
+    "design_probabilities": (
+        "p_percent",
+        lambda: sht.fit_flows(FLOWS, series="max").design_flows().rows(),
+    ),
+    "environmental_rules": ("share", lambda: sht.environmental_flow(FLOWS, "ten_percent")[0]),
+    "swiss_residual_flow": ("residual_m3s", lambda: sht.environmental_flow(YEAR, "swiss")[0]),
     "hydraulic_size": ("velocity_mms", lambda: sht.settling_velocity(0.2, "arkhangelsky")),
     "particle_limits": ("d_mm", lambda: sht.particle_limit("francis", 120)),
     "units": ("power_kw", lambda: sht.select_units(9, 0.3).rows()),

@@ -24,6 +24,12 @@ ARGUMENTS = {
     "ordinate": {"p_percent": [95, 0.01, 50], **RIVER},
     "exceedance": {"kp": [1, 0.3, 2], **RIVER},
     "probability_between": {"kp_low": [0.9, 0.1, 0.5], "kp_high": [1, 2, 3], **RIVER},
+    "usable_flow": {
+        "design_ratio": [1, 0.3, 2],
+        **RIVER,
+        "release_ratio :=": [0.1, 0, 0.3],
+        "min_ratio :=": [0.3, 0, 0.5],
+    },
     "settling_velocity": {
         "d_mm": [0.2, 0.05, 1],
         "method :=": ["rubey", "stokes", "Гончаров"],

@@ -30,6 +30,11 @@ CASES = {
     "ordinate": crossed({"p_percent": [0, 0.001, 1, 50, 95, 99.9]}, RIVERS),
     "exceedance": crossed({"kp": KP}, RIVERS),
     "probability_between": crossed({"kp_low": [0, 0.5, 3]}, {"kp_high": [0.5, 2]}, RIVERS),
+    "usable_flow": crossed(
+        {"design_ratio": [0, 0.1, 1.2, 9]},
+        RIVERS,
+        {"release_ratio": [0, 0.15], "min_ratio": [0, 0.3]},
+    ),
     "settling_velocity": crossed(
         {"d_mm": [0.01, 0.02, 0.12, 0.15, 0.17, 0.5, 1.5, 1.6, 3]},
         {"method": ["stokes", "rubey", "goncharov", "FC", "arkhangelsky"]},

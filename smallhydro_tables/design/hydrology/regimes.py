@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from smallhydro_tables.core.arguments import Argument
-from smallhydro_tables.core.numeric import SLACK, Array
+from smallhydro_tables.core.numeric import SLACK, Array, Flags
 from smallhydro_tables.reading.record import FlowRecord
 from smallhydro_tables.subjects.flow import grids as flow_grids
 from smallhydro_tables.subjects.flow import lookups as flow
@@ -57,9 +57,11 @@ class FlowRegime:
 class Counted:
     """A record's distinct flows, sorted once so that many plants can be stepped through it."""
 
-    def __init__(self, record: FlowRecord) -> None:
-        self._flows, position = np.unique(record.values["flow_m3s"].to_numpy(), return_inverse=True)
-        days = np.bincount(position, record.days().to_numpy())
+    def __init__(self, record: FlowRecord, part: Flags | slice = slice(None)) -> None:
+        self._flows, position = np.unique(
+            record.values["flow_m3s"].to_numpy()[part], return_inverse=True
+        )
+        days = np.bincount(position, record.days().to_numpy()[part])
         self._shares = days / days.sum()
         self._below = np.r_[0, np.cumsum(self._shares)]
         self.mean_m3s = float(self._flows @ self._shares)
@@ -68,5 +70,8 @@ class Counted:
         # A flow exactly on a limit runs the plant, whatever the rounding.
         limits = edges[0] / SLACK, edges[-2] * SLACK, edges[-1] * SLACK
         first, full, last = self._flows.searchsorted(limits)
-        part = slice(first, full)
-        return self._flows[part], self._shares[part], self._below[last] - self._below[full]
+        return (
+            self._flows[first:full],
+            self._shares[first:full],
+            self._below[last] - self._below[full],
+        )

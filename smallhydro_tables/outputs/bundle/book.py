@@ -5,8 +5,9 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 
+from smallhydro_tables.core import charts
 from smallhydro_tables.core.language import Language
-from smallhydro_tables.outputs import charts, pages
+from smallhydro_tables.outputs import pages
 from smallhydro_tables.outputs.bundle.layout import Block, Cell, Page
 from smallhydro_tables.subjects import gathered
 

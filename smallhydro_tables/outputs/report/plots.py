@@ -5,42 +5,58 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from smallhydro_tables.core.axes import logarithmic, percents_across_the_paper, probability_paper
+from smallhydro_tables.core.charts import logarithmic, percents_across_the_paper, probability_paper
+from smallhydro_tables.core.language import local
 from smallhydro_tables.core.numeric import Floats
-from smallhydro_tables.design.hydrology.fitting import FlowFit
+from smallhydro_tables.core.release.store import constant
+from smallhydro_tables.design.energy.annual import Energy
+from smallhydro_tables.design.hydrology.duration import plotting_positions
+from smallhydro_tables.design.hydrology.fit import FlowFit
+from smallhydro_tables.design.hydrology.records import with_estimated
 from smallhydro_tables.design.hydrology.regimes import FlowRegime
 from smallhydro_tables.reading.record import FlowRecord
 from smallhydro_tables.subjects.flow.lookups import ordinate
 
 MOST_POINTS = 400
+ROMAN_MONTHS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
 
 
 def exceedance_curve(axes: Any, fit: FlowFit) -> None:
     """The record's points and the fitted curve, on probability paper."""
-    flows_m3s = np.sort(fit.flows_m3s)[::-1]
-    ranks = np.arange(1, fit.n + 1)
-    if fit.n > MOST_POINTS:
-        # A long record is thinned evenly along the paper, which keeps its tails.
-        spacing = 1 / (1 + np.exp(np.linspace(-1, 1, MOST_POINTS) * -np.log(fit.n + 1)))
-        ranks = np.unique((spacing * (fit.n + 1)).round().clip(1, fit.n)).astype(int)
+    percents, flows_m3s = plotting_positions(fit.flows_m3s)
+    # A long record is thinned evenly along the paper, which keeps its tails.
+    spacing = 1 / (1 + np.exp(np.linspace(-1, 1, MOST_POINTS) * -np.log(fit.n + 1)))
+    shown = (
+        np.unique((spacing * (fit.n + 1)).round().clip(1, fit.n)).astype(int) - 1
+        if fit.n > MOST_POINTS
+        else slice(None)
+    )
     axes.plot(
-        100 * ranks / (fit.n + 1),
-        flows_m3s[ranks - 1],
+        percents[shown],
+        flows_m3s[shown],
         "o",
         markersize=3,
-        label=f"Record, {fit.n:,} values",
+        label=local("Record, {count:,} values", count=fit.n),
     )
     if fit.in_range:
-        curve(axes, fit.flow_m3s, fit.cv, fit.cs_cv)
-    label_exceedance(
-        axes,
-        "Flow"
-        if fit.series == "all"
-        else "Peak flow"
-        if fit.step == "peak"
-        else "Annual mean flow",
-    )
+        curve(axes, fit.on_curve, fit.cv, fit.cs_cv)
+    if fit.in_range and fit.series != "all":
+        across = percents_across_the_paper(60)
+        label = local("{percent:g} % confidence", percent=constant("confidence_percent"))
+        axes.fill_between(
+            across, *fit.confidence_band(across), color="C1", alpha=0.15, linewidth=0, label=label
+        )
+        top_m3s = max(1.5 * float(fit.on_curve(across[0])), 1.05 * flows_m3s[0])
+        axes.set_ylim(max(axes.get_ylim()[0], 0), min(axes.get_ylim()[1], top_m3s))
+    names = {
+        "all": local("Flow, m³/s"),
+        "annual": local("Annual mean flow, m³/s"),
+        "max": local("Largest flow of the year, m³/s"),
+        "min30": local("Least 30-day mean, m³/s"),
+    }
+    label_exceedance(axes, names["max" if fit.step == "peak" else fit.series])
     if fit.series == "all" and not fit.zeros:
+        axes.dataLim.intervaly = flows_m3s[-1], flows_m3s[0]
         logarithmic(axes, "y")
         axes.set_ylim(flows_m3s[-1] / 1.5, flows_m3s[0] * 1.5)
 
@@ -51,13 +67,13 @@ def curve(axes: Any, flow_at: Any, cv: float, cs_cv: float) -> None:
         p_percent,
         flow_at(p_percent),
         color="C1",
-        label=f"Kritsky–Menkel, Cv {cv:.3g}, Cs/Cv {cs_cv:.3g}",
+        label=local("Kritsky–Menkel, Cv {cv:.3g}, Cs/Cv {cs_cv:.3g}", cv=cv, cs_cv=cs_cv),
     )
 
 
 def label_exceedance(axes: Any, what: str) -> None:
     probability_paper(axes)
-    axes.set(xlabel="Probability of exceedance, %", ylabel=f"{what}, m³/s")
+    axes.set(xlabel=local("Probability of exceedance, %"), ylabel=what)
     axes.legend()
 
 
@@ -66,9 +82,12 @@ def energy_curve(
 ) -> None:
     axes.plot(sweep["design_flow_m3s"], sweep["energy_mwh"])
     axes.plot(
-        design_flow_m3s, energy_mwh, "o", label=f"{design_flow_m3s:.4g} m³/s, {energy_mwh:,.0f} MWh"
+        design_flow_m3s,
+        energy_mwh,
+        "o",
+        label=local("{flow:.4g} m³/s, {energy:,.0f} MWh", flow=design_flow_m3s, energy=energy_mwh),
     )
-    axes.set(xlabel="Design flow, m³/s", ylabel="Energy, MWh a year")
+    axes.set(xlabel=local("Design flow, m³/s"), ylabel=local("Energy, MWh a year"))
     axes.set_xlim(left=0)
     axes.set_ylim(bottom=0)
     axes.legend(loc="lower right")
@@ -83,7 +102,7 @@ def regime_curve(axes: Any, regime: FlowRegime) -> None:
     )
     logarithmic(axes, "y")
     axes.set_ylim(bottom=max(axes.get_ylim()[0], regime.mean_m3s / 200))
-    label_exceedance(axes, "Flow")
+    label_exceedance(axes, local("Flow, m³/s"))
 
 
 def basin_cost_curve(axes: Any, widths: pl.DataFrame, width_m: float, cost_usd: float) -> None:
@@ -91,26 +110,59 @@ def basin_cost_curve(axes: Any, widths: pl.DataFrame, width_m: float, cost_usd: 
     widths = widths.filter(pl.col("cost_usd") <= 3 * cost_usd)
     axes.plot(widths["width_m"], widths["cost_usd"] / 1000)
     if (failing := widths.filter(~pl.col("ok"))).height:
-        axes.plot(failing["width_m"], failing["cost_usd"] / 1000, "rx", label="A check fails")
+        axes.plot(
+            failing["width_m"], failing["cost_usd"] / 1000, "rx", label=local("A check fails")
+        )
     axes.plot(
         width_m,
         cost_usd / 1000,
         "o",
         color="C1",
-        label=f"{width_m:.2f} m, {cost_usd / 1000:,.1f} thousand USD",
+        label=local("{width:.2f} m, {cost:,.1f} thousand USD", width=width_m, cost=cost_usd / 1000),
     )
-    axes.set(xlabel="Width, m", ylabel="Cost, thousand USD")
+    axes.set(xlabel=local("Width, m"), ylabel=local("Cost, thousand USD"))
     axes.legend()
 
 
 def hydrograph(axes: Any, record: FlowRecord) -> None:
-    """The record as it was read, with its gaps left open."""
-    flows_m3s = record.values["flow_m3s"].to_numpy()
-    along: Any = np.arange(1, len(flows_m3s) + 1)
+    """The record as it was read, with its gaps left open and its estimates in another colour."""
+    values = with_estimated(record.values)
+    along: Any = np.arange(1, values.height + 1)
+    gaps = np.zeros(0, int)
     if record.step != "undated":
-        along = record.values["date"].to_numpy()
-        gaps = np.flatnonzero(np.diff(along).astype(float) > 1.9 * record.days().to_numpy()[1:]) + 1
-        along, flows_m3s = np.insert(along, gaps, along[gaps]), np.insert(flows_m3s, gaps, np.nan)
-    axes.plot(along, flows_m3s, ".-" if len(along) < 400 else "-", linewidth=0.5, markersize=3)
-    axes.set(ylabel="Flow, m³/s", ylim=(0, None))
+        along = values["date"].to_numpy()
+        spans = record.days().to_numpy()[1:] * (365 if record.step == "peak" else 1)
+        gaps = np.flatnonzero(np.diff(along).astype(float) > 1.9 * spans) + 1
+    for estimated, label in ((False, local("Measured")), (True, local("Estimated"))):
+        flows_m3s = np.where(values["estimated"] == estimated, values["flow_m3s"], np.nan)
+        style = ".-" if len(along) < 400 else "-"
+        axes.plot(
+            np.insert(along, gaps, along[gaps]),
+            np.insert(flows_m3s, gaps, np.nan),
+            style,
+            linewidth=0.5,
+            markersize=3,
+            label=label,
+        )
+    if values["estimated"].any():
+        axes.legend(loc="upper left", ncols=2)
+    axes.set(ylabel=local("Flow, m³/s"), ylim=(0, None))
     axes.margins(x=0.01)
+
+
+def energy_by_month(axes: Any, energy: Energy) -> None:
+    assert energy.by_month is not None
+    axes.bar(*energy.by_month["month", "energy_mwh"])
+    axes.set_xticks(range(1, 13), ROMAN_MONTHS)
+    axes.set(xlabel=local("Month"), ylabel=local("Energy, MWh"))
+
+
+def energy_by_year(axes: Any, energy: Energy) -> None:
+    assert energy.by_year is not None
+    axes.bar(*energy.by_year["year", "energy_mwh"])
+    axes.axhline(energy.energy_mwh, color="k", linewidth=1, label=local("Mean year"))
+    if np.isfinite(energy.dry_year_mwh):
+        axes.axhline(energy.dry_year_mwh, color="C1", linestyle="--", label=local("Dry year"))
+    axes.locator_params(axis="x", integer=True, nbins=6)
+    axes.set(xlabel=local("Year"), ylabel=local("Energy, MWh"))
+    axes.legend(loc="lower right", ncols=2, framealpha=0.95)

@@ -4,11 +4,12 @@ import dataclasses
 import json
 from typing import Any
 
+from smallhydro_tables.core import charts
 from smallhydro_tables.core.cells import jsonable
 from smallhydro_tables.core.tables import table
 from smallhydro_tables.design.basin.settings import described
 from smallhydro_tables.design.site import SiteDesign
-from smallhydro_tables.outputs import charts, pages
+from smallhydro_tables.outputs import pages
 from smallhydro_tables.outputs.bundle.layout import citation_with_note
 from smallhydro_tables.outputs.report import drawing, plots
 from smallhydro_tables.subjects.pipes import lookups as pipes
@@ -21,7 +22,7 @@ def as_json(site: SiteDesign) -> dict[str, Any]:
     result = jsonable(dataclasses.replace(site, record=None))
     del result["record"]
     for fit in filter(None, (result["fit"], result["annual_fit"])):
-        del fit["flows_m3s"]
+        del fit["flows_m3s"], fit["years"]
     top = result["inputs"].pop("")
     return result | {
         "inputs": top | result["inputs"],

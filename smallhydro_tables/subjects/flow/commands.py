@@ -4,6 +4,7 @@ from typing import Any
 
 import smallhydro_tables as sht
 from smallhydro_tables.core.commands import answer_each, command, optional, required
+from smallhydro_tables.core.printing import note
 
 
 @command("density")
@@ -29,3 +30,13 @@ def ordinate(style: str, **options: Any) -> None:
 def exceedance(style: str, **options: Any) -> None:
     """The probability, in per cent, that a Kp is exceeded."""
     answer_each(sht.exceedance, "p_percent", "kp", style, options)
+
+
+@command("usable-flow")
+@required("flow", "design_ratio", multiple=True)
+@required("flow", "cv", "cs_cv")
+@optional("flow", "release_ratio", "min_ratio")
+def usable_flow(style: str, **options: Any) -> None:
+    """The mean flow through the turbines, over the river's mean."""
+    answer_each(sht.usable_flow, "usable_flow", "design_ratio", style, options)
+    note("Cv and Cs/Cv must describe the flows within the year, not the annual means.")

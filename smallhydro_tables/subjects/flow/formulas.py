@@ -55,3 +55,13 @@ def root_deviance(kp: Array, sigma: Array, q: Array, mu: Array) -> Array:
     inside = (kp > 0) & (kp < np.inf)
     value = np.sign(w) * np.sqrt(2 * half_deviance(q, w))
     return choose(inside, value, choose(kp > 0, np.inf, -np.inf))
+
+
+def weighted_by_flow(sigma: Array, q: Array, mu: Array) -> tuple[Array, Array, Array]:
+    """Parameters of the density Kp p(Kp), whose exceedance is a share of all the water.
+
+    It is the same distribution with gamma + b in place of gamma.
+    """
+    t = sigma * q
+    log_over_t = choose(abs(t) < 1e-5, 1 - t / 2, np.log1p(t) / t)
+    return sigma / np.sqrt(1 + t), q / np.sqrt(1 + t), mu + sigma * sigma * log_over_t

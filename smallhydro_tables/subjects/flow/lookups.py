@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from smallhydro_tables.core.arguments import arguments
 from smallhydro_tables.core.grids import STENCILS, release_column
 from smallhydro_tables.core.numeric import (
     Array,
@@ -11,6 +12,7 @@ from smallhydro_tables.core.numeric import (
     Floats,
     Numbers,
     OutOfRange,
+    Rule,
     checked,
     choose,
     evaluate,
@@ -154,6 +156,60 @@ def parameters(cv: Numbers, cs_cv: Numbers, *, out_of_range: OutOfRange = "raise
     return Parameters(*map(plain, (sigma, q, mu, 1 / q**2, sigma / q)))
 
 
+@look_up("flow")
+def usable_flow(
+    design_ratio: Numbers,
+    cv: Numbers,
+    cs_cv: Numbers,
+    *,
+    release_ratio: Numbers = 0,
+    min_ratio: Numbers = 0,
+    out_of_range: OutOfRange = "raise",
+) -> Floats:
+    """The mean flow through the turbines, over the river's mean. Cv is that within the year.
+
+    With release s, design flow d and least load m, the turbines take min(Kp - s, d) once Kp is
+    above a = s + m d. With c = s + d, P the share of time above a flow, and M the share of water:
+    M(a) - M(c) - s (P(a) - P(c)) + d P(c). A year's energy in MWh is this times
+    8.76 * 9.81 * efficiency * head * mean flow.
+
+    References
+    ----------
+    The use that Ibragimova (2019) makes of the density, in closed form.
+
+    Examples
+    --------
+    >>> round(usable_flow(1.2, cv=0.8, cs_cv=2.5, release_ratio=0.1, min_ratio=0.3), 6)
+    0.653451
+    """
+    rules: tuple[Rule, ...] = (
+        *arguments("flow", "design_ratio", "release_ratio", "min_ratio"),
+        *grids.RIVER,
+    )
+    return evaluate(
+        _usable,
+        rules,
+        out_of_range,
+        design_ratio=design_ratio,
+        cv=cv,
+        cs_cv=cs_cv,
+        release_ratio=release_ratio,
+        min_ratio=min_ratio,
+    )
+
+
+def _usable(
+    design_ratio: Array, cv: Array, cs_cv: Array, release_ratio: Array, min_ratio: Array
+) -> Array:
+    by_time = _parameters(cv, cs_cv)[:3]
+    by_water = flow.weighted_by_flow(*by_time)
+    start, full = release_ratio + min_ratio * design_ratio, release_ratio + design_ratio
+    running, at_full = _percent_above(start, *by_time), _percent_above(full, *by_time)
+    water_between = _percent_above(start, *by_water) - _percent_above(full, *by_water)
+    percent = water_between - release_ratio * (running - at_full) + design_ratio * at_full
+    return np.clip(percent / 100, 0, np.minimum(design_ratio, 1))
+
+
 def _parameters(cv: Array, cs_cv: Array) -> tuple[Array, Array, Array, Array]:
     values = grids.PARAMETERS.at(np.log(cv), flow.edge_distance(cv, cs_cv))
     return values[0], values[1], values[2], values[3]
@@ -170,7 +226,10 @@ def _ordinate(p_percent: Array, cv: Array, cs_cv: Array) -> Array:
 
 
 def _exceedance(kp: Array, cv: Array, cs_cv: Array) -> Array:
-    sigma, q, mu, _ = _parameters(cv, cs_cv)
+    return _percent_above(kp, *_parameters(cv, cs_cv)[:3])
+
+
+def _percent_above(kp: Array, sigma: Array, q: Array, mu: Array) -> Array:
     deviance = flow.root_deviance(kp, sigma, q, mu)
     in_tail = abs(deviance) > grids.DEVIANCE_LIMIT
     stretched = np.arcsinh(grids.DEVIANCE_STRETCH * choose(in_tail, 0.0, deviance))

@@ -94,6 +94,34 @@ CREATE MACRO _km_exceedance(kp, sigma, q, mu) AS
 {% endcall %}
 {% endblock %}
 
+{% block _km_by_water %}
+CREATE MACRO _km_by_water(sigma, q, mu) AS {
+    'sigma': sigma / sqrt(1 + sigma * q),
+    'q': q / sqrt(1 + sigma * q),
+    'mu': mu + sigma * sigma * CASE WHEN abs(sigma * q) < 1e-5 THEN 1 - sigma * q / 2 ELSE ln(1 + sigma * q) / (sigma * q) END
+};
+{% endblock %}
+
+-- `_above` holds the per cent of time, then of water, above the starting flow and the full one.
+{% block usable_flow %}
+{% call river_lookup("usable_flow", "design_ratio, cv, cs_cv, release_ratio, min_ratio") %}
+    {% set start = "(_a).release_ratio + (_a).min_ratio * (_a).design_ratio" %}
+    {% set full = "(_a).release_ratio + (_a).design_ratio" %}
+    {% set above %}[
+        _km_exceedance((_c).kp, (_c).sigma, (_c).q, (_c).mu) FOR _c IN [
+        {% for river in ("_p", "_w") %}{% for kp in (start, full) %}
+            {'kp': {{ kp }}, 'sigma': ({{ river }}).sigma, 'q': ({{ river }}).q, 'mu': ({{ river }}).mu},
+        {% endfor %}{% endfor %}
+        ]
+    ]{% endset %}
+    {% call let("_w", "_km_by_water((_p).sigma, (_p).q, (_p).mu)") %}{% call let("_above", above) %}
+        least(greatest(
+            (_above[3] - _above[4] - (_a).release_ratio * (_above[1] - _above[2]) + (_a).design_ratio * _above[2]) / 100, 0
+        ), (_a).design_ratio, 1)
+    {% endcall %}{% endcall %}
+{% endcall %}
+{% endblock %}
+
 {% block with_density %}
 CREATE MACRO with_density(name) AS TABLE
 {{ beside("density", "kp", "_km_density(_km_kp, _km_log_kp, _km_w, _km_sigma, _km_q, _km_mu, _km_log_scale)", ["log_kp", "w"]) }}

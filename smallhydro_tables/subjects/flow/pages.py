@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from smallhydro_tables.core.axes import percents_across_the_paper, probability_paper
+from smallhydro_tables.core.charts import percents_across_the_paper, probability_paper
 from smallhydro_tables.core.language import Language
 from smallhydro_tables.core.printed import Crossing, label_axes
 from smallhydro_tables.subjects.flow import lookups as flow
@@ -12,6 +12,9 @@ from smallhydro_tables.subjects.flow import lookups as flow
 CVS = (0.2, 0.4, 0.6, 1.0, 1.5)
 RATIO = 2
 CROSSINGS = {
+    "km_usable_flow": Crossing(
+        ("cs_cv", "release_ratio"), "design_ratio", "cv", ("usable_flow",), 3
+    ),
     "km_density": Crossing(("cs_cv",), "kp", "cv", ("density",), decimals=4),
     "km_ordinates": Crossing(("cs_cv",), "p_percent", "cv", ("kp",)),
 }

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from smallhydro_tables.core.arguments import Argument
 from smallhydro_tables.core.declare import (
     Exact,
     above_zero,
@@ -14,11 +15,11 @@ from smallhydro_tables.core.declare import (
     rises,
     text,
 )
-from smallhydro_tables.core.numeric import Flags
+from smallhydro_tables.core.numeric import Flags, Floats
 from smallhydro_tables.core.release.store import current
 from smallhydro_tables.subjects.flow import formulas as flow
 from smallhydro_tables.subjects.flow import grids, moments
-from smallhydro_tables.subjects.flow.lookups import density, ordinate, parameters
+from smallhydro_tables.subjects.flow.lookups import density, ordinate, parameters, usable_flow
 from smallhydro_tables.subjects.flow.patch_tables import PATCH_TABLES
 
 SOURCES = ["ibragimova2019"]
@@ -52,6 +53,11 @@ def _density_agrees(frame: pl.DataFrame) -> Flags:
 def _ordinate_agrees(frame: pl.DataFrame) -> Flags:
     expected = ordinate(frame["p_percent"], frame["cv"], frame["cs_cv"], out_of_range="nan")
     return close(frame["kp"], expected, 1e-6)
+
+
+def usable_flow_of(frame: pl.DataFrame) -> Floats:
+    river = frame["design_ratio", "cv", "cs_cv"]
+    return usable_flow(*river, release_ratio=frame["release_ratio"], out_of_range="nan")
 
 
 def _period_agrees(frame: pl.DataFrame) -> pl.Expr:
@@ -97,6 +103,53 @@ TABLES = [
             "ordinates fall with P": lambda _: rises(-pl.col("kp"), "p_percent", "cv", "cs_cv"),
         },
         formula={"ordinates agree with the interpolated parameters": _ordinate_agrees},
+    ),
+    declare(
+        "km_usable_flow",
+        "Usable flow",
+        "Mean flow through the turbines over the river's mean, with no least load. Cv is that of "
+        "the flows within the year. Energy in MWh a year is this × 85.94 × efficiency × head in "
+        "m × mean flow in m³/s.",
+        columns={
+            "cs_cv": CS_CV,
+            "release_ratio": like(Argument("flow", "release_ratio")),
+            "cv": CV,
+            "design_ratio": like(Argument("flow", "design_ratio")),
+            "usable_flow": number("Usable flow over mean flow", low=0, high=1),
+        },
+        key=["cs_cv", "release_ratio", "cv", "design_ratio"],
+        role="printed",
+        since="1.1.0",
+        sources=SOURCES,
+        scales=dict.fromkeys(("cs_cv", "release_ratio", "cv", "design_ratio"), "linear"),
+        exact=Exact("usable_flow", lambda at: {"usable_flow": usable_flow_of(at)}),
+        physics={
+            "a larger plant uses no less water": lambda _: rises(
+                pl.col("usable_flow") + 1e-7 * pl.col("design_ratio"),
+                "design_ratio",
+                "cs_cv",
+                "release_ratio",
+                "cv",
+            ),
+            "a plant takes at most its design flow": lambda _: (
+                pl.col("usable_flow") <= pl.col("design_ratio")
+            ),
+        },
+        formula={
+            "usable flows follow the closed form": lambda frame: close(
+                frame["usable_flow"], usable_flow_of(frame)
+            )
+        },
+    ),
+    declare(
+        "design_probabilities",
+        "Probabilities of design floods and low flows",
+        "The rows that a fit of yearly maxima or minima lists. They are our choice.",
+        columns={"series": text("max or min30"), "p_percent": P_PERCENT},
+        key=["series", "p_percent"],
+        role="read",
+        since="1.1.0",
+        internal=True,
     ),
     declare(
         "km_parameters",

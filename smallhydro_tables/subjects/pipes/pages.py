@@ -4,7 +4,7 @@ from typing import Any
 
 import polars as pl
 
-from smallhydro_tables.core.axes import logarithmic
+from smallhydro_tables.core.charts import logarithmic
 from smallhydro_tables.core.language import Language
 from smallhydro_tables.core.printed import Crossing, label_axes
 

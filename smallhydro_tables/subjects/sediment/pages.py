@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from smallhydro_tables.core.axes import logarithmic
+from smallhydro_tables.core.charts import logarithmic
 from smallhydro_tables.core.language import Language
 from smallhydro_tables.core.printed import Crossing, label_axes
 from smallhydro_tables.subjects.sediment.lookups import printed_conditions

@@ -1,0 +1,271 @@
+"""`annual_energy` and `energy_sweep`."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Unpack
+
+import numpy as np
+import polars as pl
+
+from smallhydro_tables.core.arguments import Argument
+from smallhydro_tables.core.errors import InputError, OutOfRangeError
+from smallhydro_tables.core.numeric import Array, Floats, Numbers, checked, plain, positive
+from smallhydro_tables.core.physics import HOURS_PER_YEAR
+from smallhydro_tables.core.public import documented
+from smallhydro_tables.core.text import say, warn
+from smallhydro_tables.design.energy.options import (
+    MIN_TURBINE_RATIO,
+    PlantOptions,
+    least_load,
+    plants_of,
+)
+from smallhydro_tables.design.energy.plant import Plant, Restrictions
+from smallhydro_tables.design.energy.rivers import DRY_TAIL, River
+from smallhydro_tables.design.energy.timing import through_time
+from smallhydro_tables.design.hydrology.estimators import sample_moments
+from smallhydro_tables.design.hydrology.records import evenly
+from smallhydro_tables.design.hydrology.regimes import FlowRegime
+from smallhydro_tables.subjects.pipes.lookups import Pipe
+from smallhydro_tables.subjects.turbines.lookups import DESIGN_FLOW_M3S, JETS, rated_heads
+
+# Each restriction's name in the results, and its field.
+RESTRICTIONS = {
+    "sanitary": "sanitary_m3s",
+    "fish_pass": "fish_pass_m3s",
+    "turbine_minimum": "min_turbine_ratio",
+    "low_cutoff": "low_cutoff_m3s",
+    "flood_cutoff": "flood_cutoff_m3s",
+}
+AVAILABILITY = Argument("energy", "availability")
+
+
+@dataclass(frozen=True)
+class Energy:
+    """A mean year. `restriction_costs_mwh` is what lifting each restriction alone would gain.
+
+    For a record, `distribution_energy_mwh` is the figure from the distribution fitted to it.
+    `by_month` and `by_year` have `month` or `year`, and `energy_mwh`; without dates they have no
+    rows. `dry_year_mwh` is exceeded in 90 % of the complete years, and needs nine of them.
+    `firm_power_kw` is there 95 % of the time, outages aside.
+    """
+
+    design_flow_m3s: Floats
+    net_head_m: Floats
+    rated_power_kw: Floats
+    energy_mwh: Floats
+    capacity_factor: Floats
+    hours_running: Floats
+    water_used_share: Floats
+    distribution_energy_mwh: Floats
+    restriction_costs_mwh: dict[str, Floats]
+    notes: tuple[str, ...]
+    dry_year_mwh: Floats = math.nan
+    firm_power_kw: Floats = math.nan
+    by_month: pl.DataFrame | None = field(default=None, repr=False, compare=False)
+    by_year: pl.DataFrame | None = field(default=None, repr=False, compare=False)
+
+
+@documented("energy", "turbines")
+def annual_energy(
+    flows: Any,
+    head_m: float,
+    design_flow_m3s: Numbers,
+    *,
+    efficiency: float | None = None,
+    turbine: str | None = None,
+    sanitary_m3s: Numbers = 0,
+    fish_pass_m3s: float = 0,
+    min_turbine_ratio: float = MIN_TURBINE_RATIO.default,
+    low_cutoff_m3s: float | None = None,
+    flood_cutoff_m3s: float | None = None,
+    units: int = 1,
+    jets: float = JETS.default,
+    generator_efficiency: float | None = None,
+    penstock: Pipe | None = None,
+    availability: float = 1,
+    efficiency_curve: Any = None,
+) -> Energy:
+    """A run-of-river plant's energy: in a mean year, by month and by year.
+
+    It is 9.81 * efficiency * net head * turbine flow, summed over a record or integrated over a
+    distribution. The turbines take the river's flow less the releases, up to the design flow.
+
+    Parameters
+    ----------
+    penstock
+        `length_m`, and any options of `penstock`. Its loss lowers the head.
+
+    References
+    ----------
+    Ibragimova (2019), for the restrictions.
+
+    Examples
+    --------
+    >>> round(annual_energy(FlowRegime(9, 0.05, 2), 10, 1, efficiency=1).energy_mwh, 3)
+    859.356
+    """
+    options = PlantOptions(
+        efficiency=efficiency,
+        turbine=turbine,
+        sanitary_m3s=sanitary_m3s,
+        fish_pass_m3s=fish_pass_m3s,
+        min_turbine_ratio=min_turbine_ratio,
+        low_cutoff_m3s=low_cutoff_m3s,
+        flood_cutoff_m3s=flood_cutoff_m3s,
+        units=units,
+        jets=jets,
+        generator_efficiency=generator_efficiency,
+        penstock=penstock,
+        efficiency_curve=efficiency_curve,
+    )
+    notes: list[str] = []
+    design_m3s, share = _design_flows(design_flow_m3s), AVAILABILITY.require(availability)
+    river = River(flows, notes)
+    plants = plants_of(head_m, design_m3s.ravel(), options, notes)
+    parts = results(plants, river, share)
+    for plant, energy_mwh in zip(plants, parts["energy_mwh"], strict=True):
+        if math.isnan(energy_mwh) and not math.isnan(plant.design_m3s):
+            raise OutOfRangeError(
+                say(
+                    "At {flow:g} m3/s the penstock leaves a net head of {head:.3g} m, too little "
+                    "for the turbine. Use a wider pipe or less flow.",
+                    flow=plant.design_m3s,
+                    head=plant.net_head_m(plant.design_m3s),
+                )
+            )
+    cautions = [] if river.record else [DRY_TAIL]
+    if river.calendar is None and plants and len(set(plants[0].limits.sanitary_m3s)) > 1:
+        cautions.append(
+            say(
+                "The flows have no seasons, so each month's release is taken from the whole "
+                "year's flows."
+            )
+        )
+    for caution in cautions:
+        warn(caution)
+
+    def shaped(values: Array) -> Floats:
+        return plain(values.reshape(design_m3s.shape))
+
+    # Lifting a restriction forces nothing, so it never loses energy.
+    costs_mwh = {
+        name: shaped(
+            np.maximum(
+                _lifted(plants, river, share, attribute, parts["energy_mwh"]) - parts["energy_mwh"],
+                0,
+            )
+        )
+        for name, attribute in RESTRICTIONS.items()
+    }
+    fitted = _fitted(river, notes)
+    fitted_mwh = (
+        results(plants, fitted, share)["energy_mwh"] if fitted else np.nan * parts["energy_mwh"]
+    )
+    timed = through_time(plants, river, share)
+    if river.calendar and np.isnan(timed.dry_year_mwh).all():
+        notes.append(say("The record has too few complete years to give a dry year."))
+    single = ["design_flow_m3s"] if not design_m3s.ndim else []
+    return Energy(
+        **{name: plain(value.reshape(design_m3s.shape)) for name, value in parts.items()},
+        distribution_energy_mwh=shaped(fitted_mwh),
+        restriction_costs_mwh=costs_mwh,
+        notes=tuple(dict.fromkeys([*notes, *cautions])),
+        dry_year_mwh=shaped(timed.dry_year_mwh),
+        firm_power_kw=shaped(timed.firm_power_kw),
+        by_month=timed.by_month.drop(single),
+        by_year=timed.by_year.drop(single),
+    )
+
+
+@documented("energy")
+def energy_sweep(
+    flows: Any, head_m: float, design_flow_m3s: Numbers = None, **options: Unpack[PlantOptions]
+) -> pl.DataFrame:
+    """A mean year's results in a row for each design flow. One that the pipe cannot carry has none.
+
+    Parameters
+    ----------
+    design_flow_m3s
+        By default 60 flows, up to three times the mean.
+    options
+        Those of `annual_energy`.
+    """
+    river = River(flows, [])
+    if design_flow_m3s is None:
+        design_flow_m3s = np.linspace(0.05, 3, 60) * positive("mean flow").require(
+            river.whole.mean_m3s
+        )
+    plants = plants_of(head_m, _design_flows(design_flow_m3s).ravel(), options, [])
+    parts = results(plants, river, AVAILABILITY.require(options.get("availability")))
+    return pl.DataFrame(parts).drop_nans("energy_mwh")
+
+
+def _design_flows(given: Numbers) -> Array:
+    return np.asarray(checked([DESIGN_FLOW_M3S], "raise", design_flow_m3s=given)["design_flow_m3s"])
+
+
+def results(plants: Sequence[Plant], river: River, availability: float) -> dict[str, Array]:
+    """NaN where the penstock leaves the turbine too little head."""
+    design_m3s = np.array([plant.design_m3s for plant in plants])
+    net_head_m = np.array([plant.net_head_m(plant.design_m3s) for plant in plants]) + 0 * design_m3s
+    rows = np.full((len(plants), 4), np.nan)
+    for index, plant in enumerate(plants):
+        if net_head_m[index] > rated_heads(plant.curve if isinstance(plant.curve, str) else "").low:
+            rows[index] = 0
+            for release_m3s, share, flows in river.by_release(plant.limits.sanitary_m3s):
+                means, rows[index, 3] = plant.operate(flows, release_m3s)
+                rows[index, :3] += availability * share * np.array(means)
+    mean_kw, running_share, used_m3s, rated_kw = rows.T
+    with np.errstate(invalid="ignore"):
+        return {
+            "design_flow_m3s": design_m3s,
+            "net_head_m": net_head_m,
+            "rated_power_kw": rated_kw,
+            "energy_mwh": mean_kw * HOURS_PER_YEAR / 1000,
+            "capacity_factor": mean_kw / rated_kw,
+            "hours_running": running_share * HOURS_PER_YEAR,
+            "water_used_share": used_m3s / river.whole.mean_m3s,
+        }
+
+
+def _lifted(
+    plants: list[Plant], river: River, availability: float, name: str, energy_mwh: Array
+) -> Array:
+    if not plants:
+        return energy_mwh
+    free = (
+        least_load(plants[0].curve)
+        if name == "min_turbine_ratio"
+        else getattr(Restrictions(), name)
+    )
+    if getattr(plants[0].limits, name) == free:
+        return energy_mwh
+    change: dict[str, Any] = {name: free}
+    limits = dataclasses.replace(plants[0].limits, **change)
+    return results(
+        [dataclasses.replace(plant, limits=limits) for plant in plants], river, availability
+    )["energy_mwh"]
+
+
+def _fitted(river: River, notes: list[str]) -> River | None:
+    if river.record is None:
+        return None
+    try:
+        flows_m3s = evenly(river.record)["flow_m3s"].to_numpy()
+        flowing = flows_m3s[flows_m3s > 0]
+        if len(flowing) < 3 or not np.ptp(flowing):
+            raise InputError
+        _, cv, cs = sample_moments(flowing)
+        return River(
+            FlowRegime(flows_m3s.mean(), cv, cs / cv, 1 - len(flowing) / len(flows_m3s)), []
+        )
+    except InputError:
+        notes.append(
+            say(
+                "No distribution in the tables fits the record, so it has no figure beside the "
+                "record's."
+            )
+        )
+        return None

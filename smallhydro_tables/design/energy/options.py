@@ -1,0 +1,135 @@
+"""From the options of `annual_energy` to a plant for each design flow."""
+
+from collections.abc import Callable
+from typing import Any, TypedDict
+
+import numpy as np
+
+from smallhydro_tables.core.arguments import HEAD_M, Argument, arguments
+from smallhydro_tables.core.errors import InputError, OutOfRangeError
+from smallhydro_tables.core.numeric import Array, Floats, Numbers, as_floats, require_known
+from smallhydro_tables.core.text import say
+from smallhydro_tables.design.energy.plant import Plant, Restrictions
+from smallhydro_tables.reading.curves import read_curve
+from smallhydro_tables.subjects.pipes import lookups as pipes
+from smallhydro_tables.subjects.pipes.lookups import Pipe
+from smallhydro_tables.subjects.turbines.lookups import JETS, curve_name, rated_heads
+
+EFFICIENCY, UNITS, MIN_TURBINE_RATIO = arguments(
+    "energy", "efficiency", "units", "min_turbine_ratio"
+)
+
+
+class PlantOptions(TypedDict, total=False):
+    """The keyword arguments of `annual_energy`."""
+
+    efficiency: float | None
+    turbine: str | None
+    sanitary_m3s: Numbers
+    fish_pass_m3s: float
+    min_turbine_ratio: float
+    low_cutoff_m3s: float | None
+    flood_cutoff_m3s: float | None
+    units: int
+    jets: float
+    generator_efficiency: float | None
+    penstock: Pipe | None
+    availability: float
+    efficiency_curve: Any
+
+
+def plants_of(
+    head_m: float, design_m3s: Array, options: PlantOptions, notes: list[str]
+) -> list[Plant]:
+    require_known(options, PlantOptions.__optional_keys__, "an option of annual_energy")
+    head_m, (curve, factor) = HEAD_M.require(head_m), efficiency_of_plant(options, notes)
+    if isinstance(curve, str):
+        rated_heads(curve).require(head_m)
+    units, jets = int(UNITS.require(options.get("units"))), JETS.require(options.get("jets"))
+    limits = restrictions_of(options, curve)
+    if not any(limits.sanitary_m3s) and not limits.fish_pass_m3s:
+        notes.append(
+            say(
+                "No release is deducted: the plant may take all the water. Give sanitary_m3s or "
+                "an environmental rule."
+            )
+        )
+    heads = _net_heads(head_m, design_m3s, options.get("penstock"), notes)
+    return [
+        Plant(curve, factor, units, jets, limits, float(flow), head)
+        for flow, head in zip(design_m3s, heads, strict=True)
+    ]
+
+
+def efficiency_of_plant(
+    options: PlantOptions, notes: list[str]
+) -> tuple[str | tuple[Array, Array] | None, float]:
+    """The part-load curve, and the factor on it."""
+    constant_share, turbine, makers = (
+        options.get(name) for name in ("efficiency", "turbine", "efficiency_curve")
+    )
+    if constant_share is not None and (turbine is not None or makers is not None):
+        raise InputError(
+            "Give efficiency or turbine, not both. For a generator, use generator_efficiency."
+        )
+    generator = options.get("generator_efficiency")
+    factor = (
+        1.0 if generator is None else Argument("energy", "generator_efficiency").require(generator)
+    )
+    if turbine is None and makers is None:
+        if constant_share is None:
+            notes.append(say("Assumed a constant efficiency of {share:g}.", share=EFFICIENCY.usual))
+        return None, factor * EFFICIENCY.require(constant_share)
+    if generator is None:
+        notes.append(
+            say(
+                "This is energy at the turbine's shaft. Give generator_efficiency for the "
+                "generator's."
+            )
+        )
+    return curve_name(str(turbine)) if makers is None else read_curve(makers, notes), factor
+
+
+def restrictions_of(options: PlantOptions, curve: object = None) -> Restrictions:
+    given = options.get("sanitary_m3s")
+    sanitary_m3s = np.ravel(as_floats("sanitary_m3s", 0 if given is None else given))
+    if len(sanitary_m3s) not in (1, 12):
+        raise InputError(
+            f"sanitary_m3s has {len(sanitary_m3s)} values. Give one, or twelve from January."
+        )
+    names = "fish_pass_m3s", "low_cutoff_m3s", "flood_cutoff_m3s"
+    limits = Restrictions(
+        sanitary_m3s=tuple(map(Argument("energy", "sanitary_m3s").require, sanitary_m3s)),
+        # A maker's curve says nothing below its first row.
+        min_turbine_ratio=max(
+            MIN_TURBINE_RATIO.require(options.get("min_turbine_ratio")), least_load(curve)
+        ),
+        **{
+            name: Argument("energy", name).require(value)
+            for name in names
+            if (value := options.get(name)) is not None
+        },
+    )
+    if limits.flood_cutoff_m3s <= limits.low_cutoff_m3s:
+        raise OutOfRangeError("flood_cutoff_m3s must be above low_cutoff_m3s and above zero.")
+    return limits
+
+
+def least_load(curve: object) -> float:
+    return float(curve[0][0]) if isinstance(curve, tuple) else 0.0
+
+
+def _net_heads(
+    head_m: float, design_m3s: Array, pipe: Pipe | None, notes: list[str]
+) -> list[Callable[[Floats], Floats]]:
+    if pipe is None:
+        return [lambda _: head_m] * len(design_m3s)
+    require_known(pipe, Pipe.__annotations__, "an option of the penstock")
+    if "length_m" not in pipe:
+        raise InputError("The penstock needs its length_m.")
+    # Loss over flow squared changes slowly.
+    flows_m3s = np.geomspace(1e-4, 1, 2000) * np.nanmax(design_m3s, initial=1e-9)
+    resistance = pipes.penstock(head_m, flows_m3s, **pipe).loss_m / flows_m3s**2
+    return [lambda flow: head_m - np.interp(flow, flows_m3s, resistance) * flow**2] * len(
+        design_m3s
+    )

@@ -1,0 +1,98 @@
+"""A run-of-river plant: its limits, and its power at each flow."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from smallhydro_tables.core.numeric import SLACK, Array, Floats
+from smallhydro_tables.core.physics import water_power_kw
+from smallhydro_tables.design.hydrology.regimes import Occurrence
+from smallhydro_tables.subjects.turbines import efficiency
+
+
+@dataclass(frozen=True)
+class Restrictions:
+    """Each field's default lifts it."""
+
+    # One value, or twelve from January.
+    sanitary_m3s: tuple[float, ...] = (0,)
+    fish_pass_m3s: float = 0
+    min_turbine_ratio: float = 0
+    low_cutoff_m3s: float = 0
+    flood_cutoff_m3s: float = math.inf
+
+    def available_m3s(self, river_m3s: Array, sanitary_m3s: Floats) -> Array:
+        """What is left for the turbines. A flow exactly on a cut-off runs the plant."""
+        running = (river_m3s * SLACK >= self.low_cutoff_m3s) & (
+            river_m3s <= self.flood_cutoff_m3s * SLACK
+        )
+        return np.maximum(river_m3s - sanitary_m3s - self.fish_pass_m3s, 0) * running
+
+
+class Operation(NamedTuple):
+    """Means over the year."""
+
+    power_kw: float
+    running_share: float
+    flow_m3s: float
+
+
+@dataclass(frozen=True)
+class Plant:
+    # A curve's name, a maker's loads and efficiencies, or None for a constant efficiency.
+    curve: str | tuple[Array, Array] | None
+    # The constant efficiency, times the generator's.
+    efficiency: Floats
+    units: int
+    jets: Floats
+    limits: Restrictions
+    design_m3s: float
+    # The net head at any flow.
+    net_head_m: Callable[[Floats], Floats]
+
+    def output(self, available_m3s: Array) -> tuple[Array, Array]:
+        """Power and turbine flow with the best number of equal units sharing the flow."""
+        unit_m3s, rated_head_m = self.design_m3s / self.units, self.net_head_m(self.design_m3s)
+        best_kw = best_m3s = np.zeros(())
+        for running in range(1, self.units + 1):
+            flow_m3s = np.minimum(available_m3s, running * unit_m3s)
+            load = flow_m3s / (running * unit_m3s)
+            power_kw = water_power_kw(flow_m3s, self.efficiency * self.net_head_m(flow_m3s))
+            if isinstance(self.curve, str):
+                power_kw = power_kw * efficiency.part_load(
+                    self.curve, load, rated_head_m, unit_m3s, self.jets
+                )
+            elif self.curve:
+                power_kw = power_kw * np.interp(load, *self.curve)
+            better = (load * SLACK**3 >= self.limits.min_turbine_ratio) & (power_kw > best_kw)
+            best_kw, best_m3s = (
+                np.where(better, power_kw, best_kw),
+                np.where(better, flow_m3s, best_m3s),
+            )
+        return best_kw, best_m3s
+
+    def kinks_m3s(self) -> list[float]:
+        """The turbine flows at which a unit can start, or is full."""
+        loads, unit_m3s = (self.limits.min_turbine_ratio, 1), self.design_m3s / self.units
+        return sorted(
+            {running * load * unit_m3s for running in range(1, self.units + 1) for load in loads}
+        )
+
+    def operate(self, river: Occurrence, sanitary_m3s: float) -> tuple[Operation, float]:
+        """The year's means with one release, and the power at the design flow."""
+        limits, release_m3s = self.limits, sanitary_m3s + self.limits.fish_pass_m3s
+        kinks = [release_m3s + kink for kink in self.kinks_m3s()]
+        start = max(kinks[0], limits.low_cutoff_m3s)
+        stop = max(limits.flood_cutoff_m3s, start)
+        edges = [*sorted({min(max(kink, start), stop) for kink in kinks}), stop]
+        flows_m3s, shares, share_at_design = river.between(np.array(edges))
+        shares = np.append(shares, share_at_design) * (limits.flood_cutoff_m3s >= start)
+        power_kw, used_m3s = self.output(
+            np.append(np.maximum(flows_m3s - release_m3s, 0), self.design_m3s)
+        )
+        return Operation(
+            power_kw @ shares, (shares * (power_kw > 0)).sum(), used_m3s @ shares
+        ), power_kw[-1]

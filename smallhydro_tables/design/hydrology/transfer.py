@@ -1,0 +1,166 @@
+"""From a gauge's record to the intake's: by area, and from an analogue river."""
+
+from typing import Any
+
+import polars as pl
+
+from smallhydro_tables.core.arguments import Argument
+from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.public import documented
+from smallhydro_tables.core.release.store import constant
+from smallhydro_tables.core.text import say, warn
+from smallhydro_tables.design.hydrology.records import as_record, period_number, with_estimated
+from smallhydro_tables.reading.record import FlowRecord, days_in
+
+FLOW = pl.col("flow_m3s")
+# From fine to coarse.
+STEPS = ("irregular", "day", "10-day", "month", "year")
+
+
+@documented("hydrology")
+def transfer_flows(flows: Any, area_ratio: float) -> FlowRecord:
+    """A record moved along its river: every flow times the ratio of the catchments.
+
+    That presumes the same runoff on both. It understates a smaller catchment's floods, and the
+    runoff of a higher one.
+
+    Examples
+    --------
+    >>> transfer_flows([8, 12], 0.75).values["flow_m3s"].to_list()
+    [6.0, 9.0]
+    """
+    record, ratio = as_record(flows), Argument("hydrology", "area_ratio").require(area_ratio)
+    notes = [
+        say(
+            "Multiplied every flow by the ratio of the catchments, {ratio:.4g}, so all are "
+            "estimates.",
+            ratio=ratio,
+        )
+    ]
+    if max(ratio, 1 / ratio) > constant("advised_area_ratio"):
+        notes.append(
+            say(
+                "Catchments that differ so much ({ratio:.3g} times) seldom have the same runoff. "
+                "Measure at the intake.",
+                ratio=max(ratio, 1 / ratio),
+            )
+        )
+        warn(notes[-1])
+    return FlowRecord(
+        record.values.with_columns(FLOW * ratio),
+        record.step,
+        (*record.notes, *notes),
+        record.source,
+    )
+
+
+@documented("hydrology")
+def extend_flows(flows: Any, analogue: Any) -> FlowRecord:
+    """A short record lengthened from an analogue river. Its `values` gain the column `estimated`.
+
+    Measured values stay. Others follow the line between the logarithms whose slope is the ratio
+    of their standard deviations, which keeps the variance. A poor analogue or too short an
+    overlap is refused.
+
+    References
+    ----------
+    The method MOVE.1, second-hand. Its limits are assumptions, in `constants`.
+    """
+    own, other = as_record(flows), as_record(analogue)
+    frame = _paired(own, other)
+    pairs = frame.filter(FLOW > 0, pl.col("analogue") > 0, ~pl.col("estimated"))
+    overlap_days = float(FlowRecord(pairs, own.step).days().sum()) * (
+        365.25 if own.step == "peak" else 1
+    )
+    if overlap_days < constant("least_overlap_days") or pairs.height < constant(
+        "least_overlap_values"
+    ):
+        raise InputError(
+            f"The overlap with the analogue is too short: {pairs.height} values above zero, for "
+            f"{overlap_days:.0f} days. It needs "
+            f"{constant('least_overlap_values'):g} values and {constant('least_overlap_days'):g} "
+            "days. Choose an analogue that was gauged at the same time."
+        )
+    x, y = pl.col("analogue").log(), FLOW.log()
+    r = pairs.select(pl.corr(x, y)).item()
+    if not r >= constant("least_correlation"):
+        raise InputError(
+            f"The analogue is poor: the correlation of the logarithms is {r:.2f}, and it needs "
+            f"{constant('least_correlation'):g}. Choose a nearer river, fed in the same way."
+        )
+    mean_x, mean_y, slope = pairs.select(a=x.mean(), b=y.mean(), c=y.std() / x.std()).row(0)
+    values = frame.select(
+        "date",
+        FLOW.fill_null((mean_y + slope * (x - mean_x)).exp()),
+        pl.col("estimated").fill_null(True),
+    )
+    cautions = _cautions(pairs, own.step, overlap_days)
+    for caution in cautions:
+        warn(caution)
+    note = say(
+        "Extended from an analogue, with a correlation of {r:.2f}: {measured} values are "
+        "measured and {estimated} estimated, from {first} to {last}. Standard errors count them "
+        "all as measured, and extremes are the least certain.",
+        r=r,
+        measured=(~values["estimated"]).sum(),
+        estimated=values["estimated"].sum(),
+        first=str(values["date"][0]),
+        last=str(values["date"][-1]),
+    )
+    theirs = [say("Analogue: {note}", note=each) for each in other.notes]
+    return FlowRecord(values, own.step, (*own.notes, *theirs, note, *cautions), own.source)
+
+
+def _paired(own: FlowRecord, other: FlowRecord) -> pl.DataFrame:
+    """Both records by the steps of the first, with `analogue` beside `flow_m3s`."""
+    steps = own.step, other.step
+    if steps != ("peak", "peak") and not (
+        set(steps) <= set(STEPS) and STEPS.index(other.step) <= max(STEPS.index(own.step), 1)
+    ):
+        raise InputError(
+            f"The record's step is {own.step} and the analogue's is {other.step}. Both need "
+            "dates, and the analogue a step that is no longer."
+        )
+    date, days = pl.col("date"), pl.col("days")
+    period = (
+        date.dt.year() + (date.dt.month() >= 10) if own.step == "peak" else period_number(own.step)
+    )
+    theirs = (
+        other.values.with_columns(days=other.days(), period=period)
+        .group_by("period")
+        .agg(date.min(), days.sum(), analogue=(FLOW * days).sum() / days.sum())
+    )
+    if own.step in STEPS[2:] and own.step != other.step:
+        theirs = theirs.filter(days >= days_in(own.step).floor())
+    frame = (
+        with_estimated(own.values)
+        .with_columns(period=period)
+        .join(theirs, "period", "full", coalesce=True)
+    )
+    return frame.with_columns(date=pl.coalesce("date", "date_right")).sort("date")
+
+
+def _cautions(pairs: pl.DataFrame, step: str, overlap_days: float) -> list[str]:
+    cautions: list[str] = []
+    if overlap_days < 365 * constant("advised_overlap_years"):
+        cautions.append(
+            say(
+                "The overlap with the analogue is only {years:.1f} years.",
+                years=overlap_days / 365.25,
+            )
+        )
+    if step not in ("year", "peak"):
+        month = pl.col("date").dt.month()
+        x, y = (
+            pl.col(name).log() - pl.col(name).log().mean().over(month)
+            for name in ("analogue", "flow_m3s")
+        )
+        if (r := pairs.select(pl.corr(x, y)).item()) < constant("least_anomaly_correlation"):
+            cautions.append(
+                say(
+                    "The analogue shares little but the seasons: within the months the "
+                    "correlation is {r:.2f}. It says little about wet and dry years.",
+                    r=r,
+                )
+            )
+    return cautions

@@ -1,0 +1,3 @@
+"""Rules for the flow that must stay in the river."""
+
+ORDER = 15
