@@ -1,12 +1,14 @@
 """How far interpolation in a table departs from the exact look-up."""
 
 import itertools
+import warnings
 from collections.abc import Iterator
 
 import numpy as np
 import polars as pl
 
 from smallhydro_tables.core.declare import Exact
+from smallhydro_tables.core.errors import SmallHydroWarning
 from smallhydro_tables.core.grids import EXACT, STENCILS, GriddedColumn, release_column
 from smallhydro_tables.core.release.store import current
 
@@ -20,7 +22,8 @@ def worst_errors(table: str, exact: Exact) -> Iterator[tuple[str, dict[str, floa
     smooth = (each for each in resource.fields if each.type == "number" and each.scale != EXACT)
     columns = [each.name for each in smooth if each.name not in resource.key]
     points = _trial_points(release_column(table, columns[0]))
-    truth = exact.columns(points)
+    with warnings.catch_warnings(action="ignore", category=SmallHydroWarning):
+        truth = exact.columns(points)
     for column in (name for name in columns if name in truth):
         floor = FLOOR * np.nanmedian(np.abs(frame[column].to_numpy()))
         errors = {}

@@ -1,4 +1,4 @@
-"""Basin costs (Gabayan 2025)."""
+"""Prices, and the costs of equipment and of basins."""
 
 from collections.abc import Iterator
 
@@ -10,6 +10,8 @@ COUNTRY_COSTS = "costs/published/gabayan2025_country_costs"
 
 
 def build() -> catalog.Tables:
+    yield "equipment_costs", catalog.csv("costs/equipment_costs")
+    yield "prices", catalog.csv("costs/prices")
     yield "basin_costs", catalog.csv(COUNTRY_COSTS).with_columns(cost_index=COST_INDEX)
 
 

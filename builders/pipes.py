@@ -6,6 +6,7 @@ from builders import catalog
 from smallhydro_tables.core.release.store import constant
 from smallhydro_tables.subjects.pipes import formulas as pipes
 from smallhydro_tables.subjects.pipes.lookups import penstock
+from smallhydro_tables.subjects.pipes.tables import steel_wall_of
 
 
 def build() -> catalog.Tables:
@@ -13,6 +14,10 @@ def build() -> catalog.Tables:
     yield "pe_pipes", pe_pipes
     yield "surge_bands", catalog.csv("pipes/surge_bands")
     yield "penstock_losses", _losses(pe_pipes)
+    yield "steel_pipes", catalog.csv("pipes/steel_pipes")
+    walls = catalog.grid("pipes", "bore_mm", "pressure_m")
+    yield "steel_walls", walls.with_columns(wall_mm=steel_wall_of(walls))
+    yield "ductile_pipes", catalog.csv("pipes/ductile_pipes")
 
 
 def _pe_pipes() -> pl.DataFrame:
@@ -43,8 +48,15 @@ def _pe_pipes() -> pl.DataFrame:
 def _losses(pe_pipes: pl.DataFrame) -> pl.DataFrame:
     grid = catalog.grid("pipes", "flow_m3s", onto=pe_pipes["outer_mm", "sdr"])
     slowest, fastest = catalog.axis("pipes", "velocity_ms")
-    # Loss per metre depends on neither head nor length.
-    result = penstock(1, grid["flow_m3s"], 1, outer_mm=grid["outer_mm"], sdr=grid["sdr"])
+    # With a share for local losses, loss per metre depends on neither head nor length.
+    result = penstock(
+        1,
+        grid["flow_m3s"],
+        1,
+        outer_mm=grid["outer_mm"],
+        sdr=grid["sdr"],
+        local_share=constant("local_share"),
+    )
     return grid.with_columns(
         velocity_ms=result.velocity_ms,
         friction_factor=result.friction_factor,

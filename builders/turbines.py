@@ -1,4 +1,4 @@
-"""Part-load efficiencies."""
+"""Turbine types and their part-load efficiencies."""
 
 import polars as pl
 
@@ -8,6 +8,7 @@ from smallhydro_tables.subjects.turbines.tables import efficiency_of
 
 
 def build() -> catalog.Tables:
+    yield "turbine_ranges", catalog.csv("turbines/turbine_ranges")
     machines = pl.DataFrame(
         {"turbine": turbine, "head_m": head_m}
         for turbine in CURVES

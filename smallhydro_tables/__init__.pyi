@@ -23,8 +23,10 @@ from .design.hydrology.transfer import extend_flows as extend_flows
 from .design.hydrology.transfer import transfer_flows as transfer_flows
 from .design.interpolation import interpolate as interpolate
 from .design.screening import screen as screen
-from .design.site import SiteDesign as SiteDesign
-from .design.site import design_site as design_site
+from .design.site.design import design_site as design_site
+from .design.site.optimum import Optimum as Optimum
+from .design.site.optimum import optimise_site as optimise_site
+from .design.site.result import SiteDesign as SiteDesign
 from .design.units import select_units as select_units
 from .opened import Release as Release
 from .opened import open_release as open_release
@@ -35,6 +37,9 @@ from .reading.flows import read_flows as read_flows
 from .reading.record import FlowRecord as FlowRecord
 from .subjects.costs.lookups import basin_cost as basin_cost
 from .subjects.costs.lookups import concrete_ratio as concrete_ratio
+from .subjects.costs.lookups import equipment_cost as equipment_cost
+from .subjects.finance.lookups import Finance as Finance
+from .subjects.finance.lookups import finance as finance
 from .subjects.flow.lookups import Parameters as Parameters
 from .subjects.flow.lookups import density as density
 from .subjects.flow.lookups import exceedance as exceedance
@@ -56,6 +61,8 @@ from .subjects.sediment.limits import wear_ratio as wear_ratio
 from .subjects.sediment.lookups import settling_diameter as settling_diameter
 from .subjects.sediment.lookups import settling_velocity as settling_velocity
 from .subjects.turbines.lookups import turbine_efficiency as turbine_efficiency
+from .subjects.turbines.selection import select_turbines as select_turbines
 from .subjects.units.lookups import section_flow as section_flow
+from .subjects.units.lookups import section_head as section_head
 from .subjects.units.lookups import turbine_power as turbine_power
 from .version import __version__ as __version__

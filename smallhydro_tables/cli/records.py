@@ -31,6 +31,7 @@ from smallhydro_tables.core.printing import (
     show_rows,
     show_text,
 )
+from smallhydro_tables.core.text import heard
 
 READER_OPTIONS = (
     "unit",
@@ -45,7 +46,17 @@ READER_OPTIONS = (
     "date_columns",
 )
 TRANSFER_OPTIONS = ("analogue", "analogue_with", "area_ratio")
-PIPE_OPTIONS = ("length_m", "outer_mm", "sdr")
+PIPE_OPTIONS = (
+    "length_m",
+    "material",
+    "outer_mm",
+    "sdr",
+    "wall_mm",
+    "pressure_class",
+    "fittings_k",
+    "closure_s",
+    "max_loss_percent",
+)
 decimal = click.option(
     "--decimal", type=click.Choice([".", ","]), help="The decimal mark, if the file is unclear."
 )
@@ -95,10 +106,8 @@ def _record(file: Path, options: dict[str, Any]) -> "sht.FlowRecord":
 @contextmanager
 def _notes_first(notes: list[str]) -> Iterator[None]:
     """Print what was read before any warning about it."""
-    with warnings.catch_warnings(record=True) as raised:
-        warnings.simplefilter("always", sht.SmallHydroWarning)
+    with heard() as cautions:
         yield
-    cautions = [str(each.message) for each in raised]
     note(
         *(line for line in notes if line not in cautions),
         *(f"Warning: {line}" for line in cautions),
@@ -192,7 +201,10 @@ def duration(file: Path, p_percent: tuple[float, ...], style: str, **options: An
 @optional("energy", "sanitary_m3s", multiple=True)
 @optional("environment", "environmental_rule", kind=str)
 @optional("energy", "fish_pass_m3s", "min_turbine_ratio", "low_cutoff_m3s", "flood_cutoff_m3s")
-@optional("pipes", "length_m", "outer_mm", "sdr")
+@optional("pipes", "length_m", "max_loss_percent", "fittings_k", "closure_s")
+@optional("pipes", "material", kind=str)
+@optional("energy", "outer_mm", "sdr")
+@optional("pipes", "wall_mm", "pressure_class")
 @optional("hydrology", "fill_days", kind=int)
 @click.option(
     "--sweep",

@@ -1,6 +1,7 @@
 """Commands that design a basin or a whole site, and the river map."""
 
 import json
+import time
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -13,14 +14,27 @@ from smallhydro_tables.core.commands import (
     Number,
     command,
     given,
+    language,
     optional,
     protect,
     required,
 )
 from smallhydro_tables.core.files import replacing
 from smallhydro_tables.core.printing import note, show_frame, show_json, show_record, show_text
+from smallhydro_tables.core.text import heard
 from smallhydro_tables.subjects.costs.commands import pricing
 from smallhydro_tables.subjects.units.commands import catalog
+
+# The keys of a site file that name other files.
+FILE_KEYS = (
+    ("", "catalog"),
+    ("flow", "file"),
+    ("flow", "analogue"),
+    ("analogue", "file"),
+    ("plant", "efficiency_curve"),
+)
+# A search that takes longer shows its progress.
+PATIENCE_S = 2
 
 
 def _write(path: Path, text: str) -> None:
@@ -33,6 +47,7 @@ def _write(path: Path, text: str) -> None:
 @required("basin", "flow_m3s", "head_m")
 @required("basin", "turbine", kind=str)
 @optional("basin", "width_m", "temp_c")
+@optional("basin", "chambers", kind=int)
 @pricing
 @optional("basin", "d_mm", "rack_clearance_mm", "penstock_bore_m", "cross_slope")
 @optional("basin", "river_profile", "profile", "cross_sections", kind=json.loads, metavar="JSON")
@@ -54,11 +69,7 @@ def desander(changes: tuple[str, ...], style: str, **options: Any) -> None:
         show_json(design)
     else:
         show_record(
-            {
-                name: value
-                for name, value in vars(design).items()
-                if isinstance(value, float | bool)
-            },
+            {name: value for name, value in vars(design).items() if isinstance(value, float | int)},
             style,
         )
     if style == "table":
@@ -79,7 +90,22 @@ def desander(changes: tuple[str, ...], style: str, **options: Any) -> None:
 @click.option(
     "--init", is_flag=True, help="Write a commented example to FILE (site.toml by default)."
 )
-def site(file: Path | None, output: Path | None, init: bool, style: str) -> None:
+@click.option("--optimise", is_flag=True, help="Search what FILE leaves open for the best design.")
+@click.option(
+    "--objective",
+    type=click.Choice(["npv", "lcoe"]),
+    help="By default npv, or lcoe if FILE has no tariff.",
+)
+@language
+def site(
+    file: Path | None,
+    output: Path | None,
+    init: bool,
+    optimise: bool,
+    objective: str | None,
+    lang: str,
+    style: str,
+) -> None:
     """A report on the site that FILE describes."""
     if init:
         target = output or file or Path("site.toml")
@@ -94,27 +120,51 @@ def site(file: Path | None, output: Path | None, init: bool, style: str) -> None
         return
     if file is None:
         raise click.UsageError("Give a site FILE. To write an example: smallhydro site --init")
+    from smallhydro_tables.design.site.file import beside
     from smallhydro_tables.outputs.report import site_report
 
-    design = sht.design_site(file)
-    named = design.inputs[""].get("catalog"), design.inputs.get("flow", {}).get("file")
+    optimum = _optimum(file, objective) if optimise or objective else None
+    design = optimum.best if optimum else sht.design_site(file)
+    named = [design.inputs.get(section, {}).get(key) for section, key in FILE_KEYS]
     output = output or (file.with_suffix(".html") if style == "html" else None)
-    protect([file, *(file.parent / name for name in named if name)], output)
+    protect([file, *(beside(file, name) for name in named if name)], output)
     if output is None:
-        show_json(site_report.as_json(design))
+        show_json(site_report.as_json(design, optimum))
     elif style == "json":
-        _write(output, json.dumps(site_report.as_json(design), indent=1, ensure_ascii=False))
+        _write(
+            output, json.dumps(site_report.as_json(design, optimum), indent=1, ensure_ascii=False)
+        )
     else:
-        _write(output, site_report.as_html(design))
+        _write(output, site_report.as_html(design, optimum, lang))
     note(*(f"Warning: {line}" for line in design.warnings))
+
+
+def _optimum(file: Path, objective: str | None) -> "sht.Optimum":
+    from smallhydro_tables.design.site.file import opened
+    from smallhydro_tables.reading.sheets import naming
+
+    with naming(file):
+        has_tariff = "tariff_usd_per_kwh" in opened(file, [])[0].section("finance")
+    start = time.monotonic()
+
+    def progress(step: str) -> None:
+        if time.monotonic() - start > PATIENCE_S:
+            note(step)
+
+    # The design's own warnings repeat these.
+    with heard():
+        return sht.optimise_site(
+            file, objective=objective or ("npv" if has_tariff else "lcoe"), progress=progress
+        )
 
 
 @command("map", formats=())
 @click.option("-o", "--output", type=PATH, default="map.html", show_default=True)
 @catalog
-def river_map(output: Path, catalog: Path | None) -> None:
+@language
+def river_map(output: Path, catalog: Path | None, lang: str) -> None:
     """Write the page for marking sections on a river's map and choosing units."""
     from smallhydro_tables.outputs.map.page import map_page
 
     protect([catalog], output)
-    _write(output, map_page(catalog))
+    _write(output, map_page(catalog, lang))

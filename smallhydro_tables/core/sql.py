@@ -140,8 +140,5 @@ def signature(
                     f"{name} := {argument.usual if default is None else float(default)!r}"
                 )
         if argument.is_bounded and name not in unchecked:
-            broken, message = rule(argument)
-            found.rules.append(
-                (f"NOT isnan((_a).{name}) AND {broken}" if name in nullable else broken, message)
-            )
+            found.rules.append(rule(argument))
     return found._replace(declaration=", ".join(declared))

@@ -1,7 +1,8 @@
 """Sentences that a report can translate. `language.py` does so."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from smallhydro_tables.core.errors import SmallHydroWarning
@@ -36,3 +37,13 @@ def message_of(problem: BaseException | str) -> str:
 def warn(message: str) -> None:
     """Warn the caller of a public function."""
     warnings.warn(message, SmallHydroWarning, stacklevel=3)
+
+
+@contextmanager
+def heard() -> Iterator[list[str]]:
+    """Collects the package's warnings, in place of raising them."""
+    messages: list[str] = []
+    with warnings.catch_warnings(record=True) as raised:
+        warnings.simplefilter("always", SmallHydroWarning)
+        yield messages
+    messages += [message_of(each.message) for each in raised if each.category is SmallHydroWarning]

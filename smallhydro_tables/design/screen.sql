@@ -18,6 +18,7 @@ SELECT
         WHEN {{ fits[index] }} THEN {{ index }}
     {% endfor %}
     END::INTEGER AS best,
+    h AS sound_head_m,
     coalesce(problem, CASE
         WHEN turbine != '' AND standard IS NULL THEN 'turbine ' || turbine || ' is not known'
         WHEN standard IS NOT NULL AND _step_limit_mm(standard, h) IS NULL

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from smallhydro_tables.core.errors import SmallHydroWarning
+from smallhydro_tables.core.names import aliases, codes, simplified
 from smallhydro_tables.core.physics import GRAVITY, HOURS_PER_YEAR
 from smallhydro_tables.core.public import documented
 from smallhydro_tables.core.release.store import new_database
@@ -19,6 +20,8 @@ from smallhydro_tables.reading.columns import NamedTable, read_table
 from smallhydro_tables.reading.headers import Wanted
 from smallhydro_tables.reading.sheets import naming
 from smallhydro_tables.subjects.flow.lookups import usable_flow
+from smallhydro_tables.subjects.turbines.ranges import warn_outside_heads
+from smallhydro_tables.subjects.units.formulas import unit_fits, unit_suits
 from smallhydro_tables.subjects.units.selection import ranked
 
 MEASURED = ("width_m", "depth_m", "velocity_ms")
@@ -68,13 +71,16 @@ def screen(path_or_frame: Any, *, catalog: Any = None, decimal: str | None = Non
     results = _query(sections, units)
     if "cv" in sections.headers:
         results = _with_energy(results, sections)
-    best = results["best"]
-    results = results.select(
-        pl.exclude("best", "problem"),
-        best_unit=units["name"].gather(best),
-        best_unit_kw=units["power_kw"].gather(best),
-        problem="problem",
-    )
+    if "turbine" in sections.headers:
+        # Of each type, only the lowest and the highest head need a look.
+        for name, *heads_m in (
+            sections.frame.group_by("turbine", maintain_order=True)
+            .agg(low=pl.col("head_m").min(), high=pl.col("head_m").max())
+            .rows()
+        ):
+            if simplified(name or "") in aliases("turbine"):
+                warn_outside_heads(codes("turbine", name), heads_m)
+    results = _with_units(results, units)
     own = sections.frame
     # The results of an earlier screening are kept beside the new ones.
     for name in sorted(set(own.columns) & set(results.columns) - set(sections.headers)):
@@ -83,6 +89,25 @@ def screen(path_or_frame: Any, *, catalog: Any = None, decimal: str | None = Non
             renamed = f"input_{renamed}"
         own = own.rename({name: renamed})
     return own.with_columns(results)
+
+
+def _with_units(results: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
+    best, head, flow = results["best"], pl.col("sound_head_m"), pl.col("flow_m3s")
+    suiting = [
+        unit_fits(pl.lit(head_m), pl.lit(flow_m3s), head, flow)
+        & unit_suits(pl.lit(True), pl.lit(head_m), head)
+        for head_m, flow_m3s in units.filter("plausible")["head_m", "flow_m3s"].rows()
+    ]
+    return results.select(
+        pl.exclude("best", "sound_head_m", "problem"),
+        best_unit=units["name"].gather(best),
+        best_unit_kw=units["power_kw"].gather(best),
+        suiting_units=pl.when(head.is_not_null()).then(
+            pl.sum_horizontal(0, *suiting).cast(pl.Int32)
+        ),
+        best_unit_suits=unit_suits(pl.lit(True), pl.lit(units["head_m"].gather(best)), head),
+        problem="problem",
+    )
 
 
 def _design_m3s(sections: NamedTable) -> pl.Expr:

@@ -10,10 +10,14 @@ from smallhydro_tables.subjects.units.selection import matching_units
 
 
 @documented("units")
-def select_units(head_m: float, flow_m3s: float, *, catalog: Any = None) -> pl.DataFrame:
+def select_units(
+    head_m: float, flow_m3s: float, *, catalog: Any = None, load_kw: float | None = None
+) -> pl.DataFrame:
     """The units that need no more head and flow than the site has, most powerful first.
 
-    Units that claim more power than their water holds stay in, with `plausible` false.
+    Units that claim more power than their water holds stay in, with `plausible` false. A unit
+    `suits` if it is plausible and made for at least two thirds of this head. For a load,
+    `units_needed` is 1 or 2, and the smallest set that suits comes first.
 
     References
     ----------
@@ -24,4 +28,4 @@ def select_units(head_m: float, flow_m3s: float, *, catalog: Any = None) -> pl.D
     >>> select_units(9, 0.296).height
     8
     """
-    return matching_units(units_with(catalog), head_m, flow_m3s)
+    return matching_units(units_with(catalog), head_m, flow_m3s, load_kw)

@@ -1,19 +1,33 @@
 """HTML from templates. Everything is escaped unless it is marked as markup."""
 
 import functools
+import math
 from pathlib import Path
 from typing import Any
 
 import jinja2
 
 from smallhydro_tables.core.cells import readable
+from smallhydro_tables.core.language import local, local_number, spoken, translated
 from smallhydro_tables.core.release.store import current
 
 
 def _rounded(value: Any, digits: int = 4) -> str:
+    """Any cell, in the language spoken."""
     if isinstance(value, bool):
-        return "yes" if value else "no"
-    return readable(value, digits)
+        return local("yes") if value else local("no")
+    if isinstance(value, float):
+        return (
+            local_number(readable(value, digits)).replace("-", "−") if math.isfinite(value) else "—"
+        )
+    return translated(value) if isinstance(value, str) else readable(value, digits)
+
+
+def _estimate(value: float) -> str:
+    """An estimate deserves three digits."""
+    if not math.isfinite(value) or abs(value) < 100:
+        return _rounded(float(value), 3)
+    return local_number(f"{float(f'{value:.3g}'):,.0f}").replace("-", "−")
 
 
 @functools.cache
@@ -27,7 +41,10 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(readable=readable, rounded=_rounded)
+    environment.filters.update(
+        readable=readable, rounded=_rounded, estimate=_estimate, translated=translated
+    )
+    environment.globals.update(t=local, spoken=spoken)
     return environment
 
 

@@ -11,9 +11,10 @@ from typing import Any
 import jinja2
 
 from smallhydro_tables.core import names, sql
+from smallhydro_tables.core.arguments import Argument
 from smallhydro_tables.core.numeric import SLACK
 from smallhydro_tables.core.physics import GRAVITY
-from smallhydro_tables.core.release.store import arrays, constant, per_release
+from smallhydro_tables.core.release.store import arrays, constant, per_release, rows
 from smallhydro_tables.subjects import subject_files
 
 PACKAGE = Path(__file__).parents[1]
@@ -34,6 +35,8 @@ def _environment() -> jinja2.Environment:
         inspect.getmembers(sql, inspect.isfunction),
         constant=constant,
         arrays=arrays,
+        rows=rows,
+        Argument=Argument,
         known=names.known,
         aliases=names.aliases,
         g=sql.double(GRAVITY),

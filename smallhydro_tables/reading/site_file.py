@@ -33,9 +33,6 @@ def read_site(path: Path, notes: list[str]) -> dict[str, Any]:
             f"It is not valid TOML: {error}. Write numbers with a point (0.42), text in straight "
             "quotes, and Windows paths in single quotes."
         ) from None
-    stated = parsed.get("format", FORMAT)
-    if isinstance(stated, int) and stated > FORMAT:
-        raise InputError(f"It has format {stated}. Upgrade smallhydro-tables to read it.")
     return parsed
 
 
@@ -51,6 +48,8 @@ def keys_of(model: type[pydantic.BaseModel]) -> dict[str, dict[str, str]]:
 
 
 def validated(model: type[Model], parsed: Mapping[str, Any]) -> Model:
+    if isinstance(stated := parsed.get("format"), int) and stated > FORMAT:
+        raise InputError(f"It has format {stated}. Upgrade smallhydro-tables to read it.")
     try:
         return model.model_validate(parsed)
     except pydantic.ValidationError as error:

@@ -38,7 +38,7 @@ def test_published_check_values():
 
 
 @given(
-    st.floats(0.05, 20),
+    st.floats(0.005, 40),
     st.sampled_from([(20, "crossflow"), (120, "francis"), (400, "pelton")]),
     st.floats(0, 25),
     st.floats(0, 1),
@@ -55,14 +55,19 @@ def test_water_balance_and_geometry(flow_m3s, machine, temp_c, cross_slope):
     sinking_ms = b.settling_mms / 1000 - 0.132 * b.velocity_ms / math.sqrt(b.depth_m)
     assert sinking_ms * b.length_m / b.velocity_ms >= b.depth_m * (1 - 1e-9)
     assert b.velocity_ms <= 0.44 * math.sqrt(b.d_mm) * (1 + 1e-9)
-    assert b.length_m >= 8 * b.width_m * (1 - 1e-9)
+    assert b.length_m >= 8 * b.width_m / b.chambers * (1 - 1e-9)
     assert b.wall_top_level_m > b.inlet_water_level_m > 0 > b.forebay_water_level_m
     assert b.bed_end_level_m < b.bed_start_level_m <= -b.depth_m <= b.dividing_wall_level_m
     below_flow_m = -(b.bed_start_level_m + b.bed_end_level_m) / 2 - b.depth_m
     assert below_flow_m * b.length_m * b.width_m >= flow_m3s * 2 * 8 * 3600 / 1325 * (1 - 1e-9)
-    assert b.forebay_m3 >= 30 * flow_m3s * (1 - 1e-9)
+    live_m3 = (b.forebay_water_level_m - b.min_operating_level_m) * b.width_m * b.forebay_length_m
+    assert b.live_storage_m3 == pytest.approx(live_m3)
+    assert live_m3 >= 30 * flow_m3s * (1 - 1e-9)
+    assert 0.02 <= b.bed_slope <= 0.1
+    assert b.flushing_flow_m3s >= 1.2 * flow_m3s / b.chambers * (1 - 1e-9)
+    assert b.gutter_velocity_ms >= 1.499
     assert (
-        b.forebay_water_level_m - b.penstock_axis_level_m
+        b.min_operating_level_m - b.penstock_axis_level_m - 0.1
         >= b.penstock_bore_m + 2.3 * 3 * math.sqrt(b.penstock_bore_m / 9.81) - 1e-9
     )
     assert b.trapped["vetter_share"].is_sorted()
@@ -70,7 +75,7 @@ def test_water_balance_and_geometry(flow_m3s, machine, temp_c, cross_slope):
 
 
 def test_concrete_is_the_outer_block_less_the_water_and_air():
-    b = sht.desander(*SITE)
+    b = sht.desander(*SITE, hopper_slope=0)
     top, outer_m = b.wall_top_level_m, b.width_m + 2 * b.wall_m
     beds = [
         b.inlet_bed_level_m,
@@ -129,7 +134,7 @@ def test_brute_force_finds_nothing_cheaper(flow_m3s, d_mm, slope, monkeypatch):
     briefs, cheapest = [], search.cheapest
     monkeypatch.setattr(search, "cheapest", lambda brief: briefs.append(brief) or cheapest(brief))
     found = sht.desander(flow_m3s, 100, "francis", d_mm=d_mm, cross_slope=slope)
-    grid = np.meshgrid(np.geomspace(0.6, 60, 250), np.geomspace(0.5, 15, 200))
+    grid = np.meshgrid(np.geomspace(0.6, 100, 250), np.geomspace(0.5, 15, 200))
     parts = lay_out(briefs[0], *(axis.ravel() for axis in grid))
     passing = sum(criterion.excess for criterion in criteria(briefs[0], parts)) == 0
     assert found.cost_usd <= parts["cost_usd"][passing].min() * 1.001
@@ -137,7 +142,15 @@ def test_brute_force_finds_nothing_cheaper(flow_m3s, d_mm, slope, monkeypatch):
 
 def test_a_steeper_bank_gives_a_narrower_basin():
     widths_m = [sht.desander(*SITE, cross_slope=slope).width_m for slope in (0, 0.3, 0.6, 1)]
-    assert all(wider > narrower for wider, narrower in itertools.pairwise(widths_m))
+    assert widths_m == sorted(widths_m, reverse=True) and widths_m[0] > widths_m[-1]
+
+
+@pytest.mark.parametrize("flow_m3s", [0.05, 1, 10, 30])
+def test_a_coarser_grain_never_costs_more(flow_m3s):
+    costs = [
+        sht.desander(flow_m3s, 100, "francis", d_mm=d).cost_usd for d in (0.15, 0.25, 0.4, 0.8)
+    ]
+    assert all(coarser <= finer * 1.001 for finer, coarser in itertools.pairwise(costs))
 
 
 def test_a_fixed_width_is_kept_and_its_failures_are_listed():
@@ -146,9 +159,10 @@ def test_a_fixed_width_is_kept_and_its_failures_are_listed():
     assert "width_for_forebay_m" in narrow.checks.filter(ok=False)["name"]
 
 
-def test_checks_in_conflict_are_named():
+def test_an_error_lists_only_the_checks_that_fail():
     with pytest.raises(
-        sht.OutOfRangeError, match=r"width_for_forebay_m at least 1\.728.*width_m at most 1 "
+        sht.OutOfRangeError,
+        match=r"These fail: width_m at most 1 \(the nearest design has 1\.728\)\. ",
     ):
         sht.desander(*SITE, max_width_m=1)
 
@@ -162,8 +176,10 @@ def test_temperature_relaxes_towards_the_air():
 
 
 def test_a_makers_limit_overrides_the_table():
-    with pytest.raises(sht.OutOfRangeError, match="d_mm"):
-        sht.desander(1, 10, "kaplan")
+    with pytest.warns(sht.SmallHydroWarning, match=r"Assumed a grain of 0\.3 mm.*d_mm"):
+        assert sht.desander(1, 10, "kaplan").d_mm == 0.3
+    assert "coarser than the 0.3 mm" in " ".join(sht.desander(1, 20, "crossflow").notes)
+    assert "fixed part" in " ".join(sht.desander(0.005, 120, "francis").notes)
     kaplan = sht.desander(1, 10, "kaplan", d_mm=0.5)
     assert (kaplan.d_mm, kaplan.rack_clearance_mm) == (0.5, 80)
 

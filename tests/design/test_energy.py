@@ -41,7 +41,7 @@ def test_part_load_curves_against_the_reference(root):
 
 
 def test_the_formulas_traps():
-    assert sht.turbine_efficiency("pelton", 0.664, 100, 0.001) == pytest.approx(0.92)
+    assert sht.turbine_efficiency("pelton", 0.664, 100, 0.1) == pytest.approx(0.92)
     with pytest.raises(sht.OutOfRangeError, match="breaks down"):
         sht.annual_energy(sht.FlowRegime(1, 1, 2), 8.8, 1, turbine="francis")
 
@@ -91,10 +91,10 @@ def test_a_record_against_stepping_day_by_day(units, least):
 def test_a_penstock_lowers_the_head_at_each_flow():
     flows = np.tile([0.6, 1.0, 5, 1.0, 0.6], 73)
     pipe = sht.penstock(40, np.minimum(flows, 1.17), 577, efficiency=0.8)
-    result = sht.annual_energy(daily(flows), 40, 1.17, penstock={"length_m": 577})
+    result = sht.annual_energy(daily(flows), 40, 1.17, penstock={"length_m": 577, "outer_mm": 800})
     assert result.energy_mwh == pytest.approx(8.76 * pipe.power_kw.mean(), rel=1e-6)
     with pytest.raises(sht.OutOfRangeError, match="wider pipe"):
-        sht.annual_energy(daily(flows), 40, 9, penstock={"length_m": 577})
+        sht.annual_energy(daily(flows), 40, 9, penstock={"length_m": 577, "outer_mm": 800})
 
 
 def test_annual_means_and_lopsided_records_warn(root):

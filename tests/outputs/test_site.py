@@ -53,8 +53,9 @@ def test_the_starters_report_shows_the_json_numbers(run, tmp_path, tab):
     ):
         assert f"{value:.4g}" in tab.inner_text(f"#{section}")
     assert f"{shown['basin']['length_m']:.2f}" in tab.locator("#basin svg").first.text_content()
-    assert tab.locator("figure svg").count() == 5
-    assert tab.locator("#units .marked").count() == 3
+    assert "Francis" in tab.inner_text("#summary")
+    assert tab.locator("#units").count() == 0
+    tab.set_viewport_size({"width": 700, "height": 900})
     assert tab.evaluate(
         "[...document.querySelectorAll('section')].every(s => s.scrollWidth <= s.clientWidth + 1)"
     )
@@ -73,8 +74,9 @@ def test_parts_without_input_are_left_out_and_names_stay_text(run, site, tab):
 def test_findings_are_warnings_not_errors(site):
     river = "head_m = 300\n[flow]\nmean_m3s = 9\ncv = 1\ncs_cv = 2\n"
     design = sht.design_site(site(f"{river}[penstock]\nlength_m = 900\n[winter]\nh_rel = 0.3"))
-    assert (design.penstock, design.winter, design.energy.net_head_m) == (None, None, 270)
-    assert all(part in " ".join(design.warnings) for part in ("Steel", "No opening delivers"))
+    assert (design.penstock.material, design.winter) == ("steel", None)
+    assert design.energy.net_head_m == pytest.approx(300 - design.penstock.loss_m)
+    assert "No opening delivers" in " ".join(design.warnings)
 
 
 @pytest.mark.parametrize(

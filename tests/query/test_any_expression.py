@@ -57,6 +57,28 @@ ARGUMENTS = {
         "local_share :=": [0.15, 0, 0.5],
         "roughness_mm :=": [0.007, 0, 1],
     },
+    "penstock ": {
+        "head_m": [60, 300, 400],
+        "flow_m3s": [1, 2, 3],
+        "length_m": [50, 500, 900],
+        "material :=": ["steel", "сталь", "Steel"],
+        "wall_mm :=": [8, 12, 20],
+        "fittings_k :=": [1, 0, 3],
+    },
+    "penstock  ": {
+        "head_m": [60, 70, 80],
+        "flow_m3s": [1, 2, 3],
+        "length_m": [50, 500, 900],
+        "material :=": ["ductile"] * 3,
+        "outer_mm :=": [842, 532, 635],
+        "pressure_class :=": [30, 40, 64],
+    },
+    "section_head": {"drop_m": [9, 20, 45], "length_m": [100, 300, 500]},
+    "equipment_cost": {
+        "turbine": ["francis", "pelton", "turgo"],
+        "power_kw": [500, 100, 900],
+        "head_m": [60, 100, 200],
+    },
     "winter_intake": {
         "h_rel": [0.3, 0.1, 0.4],
         "a_rel": [0.55, 0, 0.2],

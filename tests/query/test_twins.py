@@ -10,8 +10,11 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import smallhydro_tables as sht
+from smallhydro_tables.core.names import known
+from smallhydro_tables.core.text import heard
 from smallhydro_tables.query.templates import _templates
 
+pytestmark = pytest.mark.filterwarnings("ignore::smallhydro_tables.SmallHydroWarning")
 RIVERS = {"cv": [0.05, 0.42, 1, 1, 1.4, 3, 1], "cs_cv": [-1, 1.95, 2, 4, 6, 12, 0.9]}
 KP = [-1, 0, 1e-4, 0.3, 0.99, 1, 2.5, 40, 1e9]
 
@@ -56,6 +59,37 @@ CASES = {
         {"method": ["colebrook", "paper"]},
         {"temp_c": [4, 33], "local_share": [0, 0.3], "roughness_mm": [0, 1.5]},
     ),
+    "penstock by default": crossed(
+        {"head_m": [12, 90, 300, 700], "length_m": [20, 900, 900, 900]},
+        {"flow_m3s": [0.4]},
+        {"material": ["steel", "ductile", "pe100"]},
+        {"outer_mm": [40, 429, 630, 1048, 3000]},
+    ),
+    "penstock of steel": crossed(
+        {
+            "head_m": [60],
+            "flow_m3s": [1],
+            "length_m": [50],
+            "material": ["steel"],
+            "outer_mm": [700],
+        },
+        {"wall_mm": [6, 170, 180]},
+        {"fittings_k": [0, 2]},
+    ),
+    "penstock of iron": crossed(
+        {
+            "head_m": [60],
+            "flow_m3s": [1],
+            "length_m": [50],
+            "material": ["ductile"],
+            "outer_mm": [945],
+        },
+        {"pressure_class": [30, 40, 64]},
+    ),
+    "section_head": crossed({"drop_m": [0, 45]}, {"length_m": [500]}),
+    "equipment_cost": crossed(
+        {"turbine": list(known("turbine"))}, {"power_kw": [0, 300]}, {"head_m": [35]}
+    ),
     "winter_intake": crossed(
         {"h_rel": [0, 0.2, 0.3, 0.5]},
         {"a_rel": [0, 0.55]},
@@ -71,7 +105,9 @@ FIELD = {"penstock": "loss_m"}
 
 def by_python(name, rows):
     def call(part):
-        texts = {key: part[key][0] for key in ("method", "interp") if key in part.columns}
+        texts = {
+            key: part[key][0] for key in ("method", "interp", "material") if key in part.columns
+        }
         result = getattr(sht, name)(**part.to_dict() | texts, out_of_range="nan")
         return pl.DataFrame(
             vars(result) if dataclasses.is_dataclass(result) else {"answer": result}
@@ -117,6 +153,27 @@ def test_a_bulk_macro_equals_its_function(name):
 @pytest.mark.parametrize("site", [(9, 0.296), (0.5, 0.001), (5, 0.04), (400, 9)])
 def test_select_units_equals_its_function(site):
     assert_frame_equal(sht.sql("from select_units(?, ?)", site), sht.select_units(*site))
+    for load_kw in (1.5, 8, 60):
+        assert_frame_equal(
+            sht.sql("from select_units(?, ?, load_kw := ?)", [*site, load_kw]),
+            sht.select_units(*site, load_kw=load_kw),
+        )
+
+
+@pytest.mark.parametrize("options", [{}, {"units": 3, "frequency_hz": 60, "altitude_m": 3000}])
+def test_select_turbines_gives_its_functions_types(options):
+    sites = crossed({"h": np.geomspace(1.8, 1400, 14)}, {"q": np.geomspace(0.003, 300, 12)})
+    named = "".join(f", {name} := {value}" for name, value in options.items())
+    found = sht.sql(
+        f"select h, q, turbine from given, select_turbines(h, q{named})", tables={"given": sites}
+    )
+    with heard():
+        expected = {
+            (*site, turbine)
+            for site in sites.rows()
+            for turbine in sht.select_turbines(*site, **options)["turbine"]
+        }
+    assert set(found.rows()) == expected
 
 
 def test_defaults_are_the_functions():
@@ -131,4 +188,4 @@ def test_defaults_are_the_functions():
 
 def test_every_macro_is_held():
     public = {name.removeprefix("with_") for name in _templates() if name[0] != "_"}
-    assert public == {case.split()[0] for case in CASES} | {"select_units"}
+    assert public == {case.split()[0] for case in CASES} | {"select_units", "select_turbines"}

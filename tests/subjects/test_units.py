@@ -42,3 +42,20 @@ def test_bad_sites_are_refused():
         sht.select_units([1, 2], 1)
     with pytest.raises(sht.OutOfRangeError, match="head_m=-1"):
         sht.sql("from select_units(-1, 1)")
+
+
+def test_a_unit_suits_only_near_its_own_head():
+    assert not sht.select_units(400, 2)["suits"].any()
+    assert sht.select_units(9, 0.296).filter("suits")["name"].to_list() == ["Luch-4", "Luch-2"]
+    found = sht.screen({"head_m": [9, 10, 400], "flow_m3s": [0.296, 0.3, 2]})
+    assert found["suiting_units", "best_unit_suits"].rows() == [(2, False), (4, True), (0, False)]
+
+
+def test_the_consumers_load_takes_one_unit_or_two():
+    """At Kara-Bulak two Luch-4 need 0.17 m3/s; two of 7.5 kW would need 0.42."""
+    assert sht.select_units(9, 0.296, load_kw=8)["name", "units_needed"].rows() == [
+        ("Luch-4", 2),
+        ("Shar-Bulak 5", 2),
+    ]
+    assert sht.select_units(9, 0.296, load_kw=11).is_empty()
+    assert sht.section_head(45, 500) == 9

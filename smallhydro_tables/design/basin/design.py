@@ -1,31 +1,42 @@
 """`desander`: the nine steps as one calculation."""
 
 import functools
+import math
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from smallhydro_tables.core.arguments import HEAD_M, Argument, arguments
-from smallhydro_tables.core.errors import InputError, OutOfRangeError
-from smallhydro_tables.core.names import standard_name
+from smallhydro_tables.core.errors import OutOfRangeError
+from smallhydro_tables.core.names import codes, standard_name
+from smallhydro_tables.core.numeric import SLACK
 from smallhydro_tables.core.public import documented
 from smallhydro_tables.core.release.store import constant
+from smallhydro_tables.core.text import joined, say, warn
 from smallhydro_tables.design.basin import formulas as basin
 from smallhydro_tables.design.basin import search
-from smallhydro_tables.design.basin.criteria import criteria
-from smallhydro_tables.design.basin.layout import Brief, lay_out
+from smallhydro_tables.design.basin.brief import Brief
+from smallhydro_tables.design.basin.criteria import AT_LEAST, AT_MOST, criteria
+from smallhydro_tables.design.basin.layout import lay_out
 from smallhydro_tables.design.basin.result import Desander
 from smallhydro_tables.design.basin.settings import WIDTH_M, settings_with
 from smallhydro_tables.design.basin.terrain import river_temp_c, terrain_of
 from smallhydro_tables.subjects.costs.lookups import PRICE, basin_cost
 from smallhydro_tables.subjects.pipes import formulas as pipes
 from smallhydro_tables.subjects.sediment import lookups as settling
-from smallhydro_tables.subjects.sediment.limits import particle_limit
+from smallhydro_tables.subjects.sediment.limits import limit_rows, particle_limit
+from smallhydro_tables.subjects.turbines.ranges import turbine_name, warn_outside_heads
 
-FLOW_M3S, TEMP_C, COUNTRY = arguments("basin", "flow_m3s", "temp_c", "country")
+FLOW_M3S, TEMP_C, COUNTRY, CHAMBERS = arguments(
+    "basin", "flow_m3s", "temp_c", "country", "chambers"
+)
 SIEVES_MM = (0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 1.0)
-PRELIMINARY = "The basin is a preliminary design, with no structural calculation."
+PRELIMINARY = say("The basin is a preliminary design, with no structural calculation.")
+
+
+class NoBasinError(OutOfRangeError):
+    """No width passes every check."""
 
 
 @documented("basin", "costs")
@@ -45,6 +56,7 @@ def desander(
     cross_slope: float = 0,
     profile: Any = None,
     cross_sections: Any = None,
+    chambers: int | None = None,
     **settings: float,
 ) -> Desander:
     """A sedimentation basin of constant width and least cost.
@@ -66,24 +78,33 @@ def desander(
     >>> design.d_mm, design.ok
     (0.25, True)
     """
-    chosen, notes = settings_with(settings), [PRELIMINARY]
+    chosen, notes = settings_with(settings), list[str]([PRELIMINARY])
     flow_m3s, head_m = FLOW_M3S.require(flow_m3s), HEAD_M.require(head_m)
     turbine = standard_name("turbine", turbine)
-    if temp_c is None:
-        temp_c = TEMP_C.usual if river_profile is None else river_temp_c(river_profile, chosen)
-        how = (
-            "Assumed water at"
-            if river_profile is None
-            else "Estimated from the river's profile: water at"
+    if temp_c is None and river_profile is None:
+        temp_c = TEMP_C.usual
+        notes.append(
+            say("Assumed water at {temp:.3g} °C. Colder water needs a larger basin.", temp=temp_c)
         )
-        notes.append(f"{how} {temp_c:.3g} °C. Colder water needs a larger basin.")
+    elif temp_c is None:
+        temp_c = river_temp_c(river_profile, chosen)
+        notes.append(
+            say(
+                "Estimated from the river's profile: water at {temp:.3g} °C. Colder water needs "
+                "a larger basin.",
+                temp=temp_c,
+            )
+        )
     temp_c = TEMP_C.require(temp_c)
     if d_mm is None:
-        d_mm = _tabulated_limit_mm(turbine, head_m)
-        notes.append("The particle limit is indicative. A maker's warranty overrides it.")
+        d_mm = grain_mm(turbine, head_m, notes)
+    else:
+        warn_outside_heads(codes("turbine", turbine), head_m)
     if country is None and concrete_usd_per_m3 is None:
         country = COUNTRY.row["default_name"]
-        notes.append(f"Assumed the prices of {country}.")
+        notes.append(say("Assumed the prices of {country}.", country=say(country)))
+    if chambers is None:
+        chambers = min(math.ceil(flow_m3s / chosen.max_chamber_m3s / SLACK), int(CHAMBERS.high))
     if rack_clearance_mm is None:
         rack_clearance_mm = constant(f"rack_clearance_{turbine}_mm")
     if penstock_bore_m is None:
@@ -93,6 +114,16 @@ def desander(
         settling.settling_velocity, temp_c=temp_c, grain_density=chosen.grain_density
     )
     d_mm = settling.D_MM.require(d_mm)
+    # The price is a straight line in the volume.
+    one_usd, two_usd = np.asarray(
+        basin_cost(
+            [1, 2],
+            country=None if country is None else standard_name("country", country),
+            concrete_usd_per_m3=None
+            if concrete_usd_per_m3 is None
+            else PRICE.require(concrete_usd_per_m3),
+        )
+    ).tolist()
     brief = Brief(
         flow_m3s=flow_m3s,
         d_mm=d_mm,
@@ -101,19 +132,23 @@ def desander(
         bore_m=Argument("basin", "penstock_bore_m").require(penstock_bore_m),
         terrain=terrain_of(cross_slope, profile, cross_sections, chosen),
         settings=chosen,
-        price_usd=functools.partial(
-            basin_cost,
-            country=None if country is None else standard_name("country", country),
-            concrete_usd_per_m3=None
-            if concrete_usd_per_m3 is None
-            else PRICE.require(concrete_usd_per_m3),
-        ),
+        chambers=int(CHAMBERS.require(chambers)),
+        fixed_usd=2 * one_usd - two_usd,
+        usd_per_m3=two_usd - one_usd,
     )
     parts, checks = _solve(brief, width_m)
+    if brief.fixed_usd > constant("dominant_fixed_share") * parts["cost_usd"]:
+        notes.append(
+            say(
+                "The fixed part of Gabayan's cost model, {fixed:,.0f} USD, is most of this "
+                "basin's cost. It was made for larger basins, so ask for a quotation.",
+                fixed=brief.fixed_usd,
+            )
+        )
     if failed := checks.filter(~pl.col("ok"))["name"].to_list():
         if width_m is None:
-            raise OutOfRangeError(_explain_conflict(brief, checks))
-        notes.append(f"At this width these checks fail: {', '.join(failed)}.")
+            raise NoBasinError(_explain_failures(checks))
+        notes.append(say("At this width these checks fail: {names}.", names=", ".join(failed)))
 
     sizes_mm = np.unique([*SIEVES_MM, d_mm])
     load = hydraulic_size(sizes_mm) / 1000, parts["area_m2"], flow_m3s
@@ -125,6 +160,7 @@ def desander(
         settling_mms=1000 * brief.settling_ms,
         rack_clearance_mm=brief.rack_clearance_mm,
         **parts,
+        chambers=brief.chambers,
         ok=not failed,
         checks=checks,
         trapped=pl.DataFrame({"d_mm": sizes_mm, "settling_mms": 1000 * load[0], **trapped}),
@@ -133,11 +169,33 @@ def desander(
     )
 
 
-def _tabulated_limit_mm(turbine: str, head_m: float) -> float:
-    try:
-        return float(particle_limit(turbine, head_m))
-    except InputError as error:
-        raise OutOfRangeError(f"{error} Give the maker's limit as d_mm.") from None
+def grain_mm(turbine: str, head_m: float, notes: list[str]) -> float:
+    """The source's limit. Where it has none, the usual grain, or its finest if that is finer."""
+    usual_mm = constant("usual_grain_mm")
+    if math.isfinite(limit_mm := float(particle_limit(turbine, head_m, out_of_range="nan"))):
+        notes.append(say("The particle limit is indicative. A maker's warranty overrides it."))
+        if limit_mm > usual_mm:
+            notes.append(
+                say(
+                    "Gabayan's limit of {limit:g} mm is coarser than the {usual:g} mm that "
+                    "basins commonly trap. Give d_mm for that.",
+                    limit=limit_mm,
+                    usual=usual_mm,
+                )
+            )
+        return limit_mm
+    assumed_mm = min([usual_mm, *limit_rows().get(turbine, ([], []))[1]])
+    notes.append(
+        say(
+            "Gabayan gives no particle limit for a {turbine} turbine at {head:.4g} m. Assumed a "
+            "grain of {grain:g} mm; give the maker's limit as d_mm.",
+            turbine=turbine_name(turbine),
+            head=head_m,
+            grain=assumed_mm,
+        )
+    )
+    warn(notes[-1])
+    return assumed_mm
 
 
 def _solve(brief: Brief, width_m: float | None) -> tuple[dict[str, Any], pl.DataFrame]:
@@ -161,16 +219,19 @@ def _solve(brief: Brief, width_m: float | None) -> tuple[dict[str, Any], pl.Data
     return {name: float(np.ravel(value)[0]) for name, value in parts.items()}, pl.DataFrame(checks)
 
 
-def _explain_conflict(brief: Brief, nearest: pl.DataFrame) -> str:
-    names = search.conflict(brief)
-    rows = nearest.filter(
-        pl.col("name").is_in(pl.Series(names, dtype=pl.String).implode()) | ~pl.col("ok")
-    )
-    listed = "; ".join(
-        f"{name} {rule} {limit:.4g} (the nearest design has {value:.4g})"
-        for name, rule, limit, value in rows["name", "rule", "limit", "value"].rows()
-    )
-    return (
-        f"No width satisfies all the checks. In conflict: {listed}. Relax a limit, split the flow "
-        "between chambers, or give width_m to see a design with its failing checks."
+def _explain_failures(nearest: pl.DataFrame) -> str:
+    failures = [
+        say(
+            "{name} {rule} {limit:.4g} (the nearest design has {value:.4g})",
+            name=row["name"],
+            rule=AT_MOST if row["rule"] == AT_MOST else AT_LEAST,
+            limit=row["limit"],
+            value=row["value"],
+        )
+        for row in nearest.filter(~pl.col("ok")).iter_rows(named=True)
+    ]
+    return say(
+        "No width satisfies all the checks. These fail: {failures}. Relax a limit, use more "
+        "chambers, or give width_m to see a design with its failing checks.",
+        failures=joined(failures, "; "),
     )

@@ -5,6 +5,7 @@ import numpy as np
 from smallhydro_tables.core.numeric import Floats
 from smallhydro_tables.core.physics import GRAVITY
 from smallhydro_tables.core.release.store import constant
+from smallhydro_tables.subjects.pipes.formulas import velocity_head_m
 
 
 def camp_velocity_ms(d_mm: float) -> float:
@@ -32,10 +33,6 @@ def hazen_share(
     return 1 - (1 + m * settling_ms * area_m2 / flow_m3s) ** (-1 / m)
 
 
-def velocity_head_m(velocity_ms: Floats) -> Floats:
-    return velocity_ms**2 / (2 * GRAVITY)
-
-
 def rack_loss_m(
     velocity_ms: Floats, shape: float, bar_over_gap: float, angle_deg: float, clogged: float
 ) -> Floats:
@@ -60,3 +57,27 @@ def bed_slope(velocity_ms: float, width_m: Floats, depth_m: Floats) -> Floats:
 
 def spillway_head_m(flow_m3s: float, length_m: Floats) -> Floats:
     return (flow_m3s / (constant("spillway_factor") * length_m)) ** (2 / 3)
+
+
+def spillway_length_m(flow_m3s: float, head_m: Floats) -> Floats:
+    return flow_m3s / (constant("spillway_factor") * head_m**1.5)
+
+
+def normal_depth_m(flow_m3s: float, width_m: Floats, slope: Floats) -> Floats:
+    """The depth of uniform flow in a rectangular concrete channel, by iteration."""
+    depth_m = width_m / 2
+    for _ in range(12):
+        conveyance = flow_m3s / (constant("strickler_factor") * np.sqrt(slope))
+        depth_m = conveyance**0.6 * (width_m + 2 * depth_m) ** 0.4 / width_m
+    return depth_m
+
+
+def critical_depth_m(flow_m3s: float, width_m: Floats) -> Floats:
+    return ((flow_m3s / width_m) ** 2 / GRAVITY) ** (1 / 3)
+
+
+def full_pipe_bore_m(flow_m3s: float, slope: Floats) -> Floats:
+    """Strickler's formula for a concrete pipe that just runs full."""
+    return (flow_m3s * 4 ** (5 / 3) / (np.pi * constant("strickler_factor") * np.sqrt(slope))) ** (
+        3 / 8
+    )

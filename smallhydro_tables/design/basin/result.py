@@ -1,5 +1,6 @@
 """What a basin design consists of."""
 
+import math
 from dataclasses import dataclass
 
 import polars as pl
@@ -80,3 +81,22 @@ class Desander:
     trapped: pl.DataFrame
     settings: Settings
     notes: tuple[str, ...]
+    # `width_m` is that of all chambers together.
+    chambers: int = 1
+    chamber_width_m: float = math.nan
+    surface_load_mms: float = math.nan
+    # The forebay's storage above its least operating level.
+    live_storage_m3: float = math.nan
+    min_operating_level_m: float = math.nan
+    # Flushing one chamber: the depths are at the head of its gutter and at its gate.
+    flushing_flow_m3s: float = math.nan
+    gutter_width_m: float = math.nan
+    hopper_height_m: float = math.nan
+    flushing_start_depth_m: float = math.nan
+    flushing_depth_m: float = math.nan
+    gutter_velocity_ms: float = math.nan
+    gate_width_m: float = math.nan
+    gate_height_m: float = math.nan
+    outlet_bore_m: float = math.nan
+    winter_inlet_velocity_ms: float = math.nan
+    winter_coarse_rack_loss_m: float = math.nan

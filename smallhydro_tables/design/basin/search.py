@@ -1,14 +1,12 @@
 """The width and depth of least cost that pass every criterion."""
 
-import itertools
-
 import numpy as np
 
 from smallhydro_tables.core.numeric import Array
 from smallhydro_tables.design.basin import formulas as basin
+from smallhydro_tables.design.basin.brief import Brief
 from smallhydro_tables.design.basin.criteria import criteria
-from smallhydro_tables.design.basin.layout import Brief, lay_out
-from smallhydro_tables.design.basin.settings import WIDTH_M
+from smallhydro_tables.design.basin.layout import lay_out
 
 # Each round tries this many values, evenly in their logarithm, and closes in on the best.
 POINTS, WIDTH_ROUNDS, DEPTH_ROUNDS = 16, 3, 4
@@ -43,21 +41,6 @@ def cheapest(brief: Brief) -> tuple[float, float]:
         found.append((scores[best], widths_m[best], depths_m[best]))
         low, high = widths_m[max(best - 1, 0)], widths_m[min(best + 1, POINTS - 1)]
     return min(found)[1:]
-
-
-def conflict(brief: Brief) -> list[str]:
-    """The fewest criteria that no width and depth satisfy together; none if more than three."""
-    widths_m = np.r_[np.geomspace(WIDTH_M.low, WIDTH_M.high, 120), _width_span(brief)]
-    depths_m = np.geomspace(brief.settings.min_depth_m, 40, 80)
-    every = criteria(
-        brief, lay_out(brief, *(axis.ravel() for axis in np.meshgrid(widths_m, depths_m)))
-    )
-    passing = {criterion.name: criterion.excess == 0 for criterion in every}
-    for count in (1, 2, 3):
-        for names in itertools.combinations(passing, count):
-            if not np.all([passing[name] for name in names], axis=0).any():
-                return list(names)
-    return []
 
 
 def _width_span(brief: Brief) -> tuple[float, float]:

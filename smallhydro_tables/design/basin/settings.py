@@ -57,6 +57,10 @@ class Settings:
     cut_slope: float = USUAL
     earth_usd_per_m3: float = USUAL
     protection_usd_per_m2: float = USUAL
+    max_chamber_m3s: float = USUAL
+    min_bed_slope: float = USUAL
+    hopper_slope: float = USUAL
+    min_flushing_m3s: float = USUAL
 
     def __post_init__(self) -> None:
         for name in FIELDS:

@@ -95,7 +95,8 @@ def annual_energy(
     Parameters
     ----------
     penstock
-        `length_m`, and any options of `penstock`. Its loss lowers the head.
+        `length_m`, and any options of `penstock`. Its loss lowers the head. Without a size,
+        the lightest PE pipe that will do is chosen, or else the lightest of metal.
 
     References
     ----------
@@ -127,6 +128,10 @@ def annual_energy(
     parts = results(plants, river, share)
     for plant, energy_mwh in zip(plants, parts["energy_mwh"], strict=True):
         if math.isnan(energy_mwh) and not math.isnan(plant.design_m3s):
+            if math.isnan(plant.net_head_m(plant.design_m3s)):
+                raise OutOfRangeError(
+                    f"No pipe will do for {plant.design_m3s:g} m3/s. `select_pipes` says why."
+                )
             raise OutOfRangeError(
                 say(
                     "At {flow:g} m3/s the penstock leaves a net head of {head:.3g} m, too little "

@@ -1,22 +1,27 @@
 """From the options of `annual_energy` to a plant for each design flow."""
 
-from collections.abc import Callable
 from typing import Any, TypedDict
 
 import numpy as np
 
 from smallhydro_tables.core.arguments import HEAD_M, Argument, arguments
 from smallhydro_tables.core.errors import InputError, OutOfRangeError
-from smallhydro_tables.core.numeric import Array, Floats, Numbers, as_floats, require_known
-from smallhydro_tables.core.text import say
+from smallhydro_tables.core.names import codes
+from smallhydro_tables.core.numeric import Array, Numbers, as_floats, require_known
+from smallhydro_tables.core.text import say, warn
+from smallhydro_tables.design.energy.heads import net_heads
 from smallhydro_tables.design.energy.plant import Plant, Restrictions
 from smallhydro_tables.reading.curves import read_curve
-from smallhydro_tables.subjects.pipes import lookups as pipes
 from smallhydro_tables.subjects.pipes.lookups import Pipe
 from smallhydro_tables.subjects.turbines.lookups import JETS, curve_name, rated_heads
+from smallhydro_tables.subjects.turbines.ranges import head_cautions
 
 EFFICIENCY, UNITS, MIN_TURBINE_RATIO = arguments(
     "energy", "efficiency", "units", "min_turbine_ratio"
+)
+NO_RELEASE = say(
+    "No release is deducted: the plant may take all the water. Give sanitary_m3s or "
+    "an environmental rule."
 )
 
 
@@ -45,16 +50,15 @@ def plants_of(
     head_m, (curve, factor) = HEAD_M.require(head_m), efficiency_of_plant(options, notes)
     if isinstance(curve, str):
         rated_heads(curve).require(head_m)
+    if (turbine := options.get("turbine")) is not None:
+        for caution in head_cautions(codes("turbine", turbine), head_m):
+            notes.append(caution)
+            warn(caution)
     units, jets = int(UNITS.require(options.get("units"))), JETS.require(options.get("jets"))
     limits = restrictions_of(options, curve)
     if not any(limits.sanitary_m3s) and not limits.fish_pass_m3s:
-        notes.append(
-            say(
-                "No release is deducted: the plant may take all the water. Give sanitary_m3s or "
-                "an environmental rule."
-            )
-        )
-    heads = _net_heads(head_m, design_m3s, options.get("penstock"), notes)
+        notes.append(NO_RELEASE)
+    heads = net_heads(head_m, design_m3s, options.get("penstock"), notes)
     return [
         Plant(curve, factor, units, jets, limits, float(flow), head)
         for flow, head in zip(design_m3s, heads, strict=True)
@@ -117,19 +121,3 @@ def restrictions_of(options: PlantOptions, curve: object = None) -> Restrictions
 
 def least_load(curve: object) -> float:
     return float(curve[0][0]) if isinstance(curve, tuple) else 0.0
-
-
-def _net_heads(
-    head_m: float, design_m3s: Array, pipe: Pipe | None, notes: list[str]
-) -> list[Callable[[Floats], Floats]]:
-    if pipe is None:
-        return [lambda _: head_m] * len(design_m3s)
-    require_known(pipe, Pipe.__annotations__, "an option of the penstock")
-    if "length_m" not in pipe:
-        raise InputError("The penstock needs its length_m.")
-    # Loss over flow squared changes slowly.
-    flows_m3s = np.geomspace(1e-4, 1, 2000) * np.nanmax(design_m3s, initial=1e-9)
-    resistance = pipes.penstock(head_m, flows_m3s, **pipe).loss_m / flows_m3s**2
-    return [lambda flow: head_m - np.interp(flow, flows_m3s, resistance) * flow**2] * len(
-        design_m3s
-    )

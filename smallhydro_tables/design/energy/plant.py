@@ -49,7 +49,8 @@ class Plant:
     units: int
     jets: Floats
     limits: Restrictions
-    design_m3s: float
+    # Several plants at once have a column of these, and of jets.
+    design_m3s: Floats
     # The net head at any flow.
     net_head_m: Callable[[Floats], Floats]
 
@@ -76,7 +77,7 @@ class Plant:
 
     def kinks_m3s(self) -> list[float]:
         """The turbine flows at which a unit can start, or is full."""
-        loads, unit_m3s = (self.limits.min_turbine_ratio, 1), self.design_m3s / self.units
+        loads, unit_m3s = (self.limits.min_turbine_ratio, 1), float(self.design_m3s) / self.units
         return sorted(
             {running * load * unit_m3s for running in range(1, self.units + 1) for load in loads}
         )

@@ -78,6 +78,21 @@ def fit_flows(
     r = estimators.lag_1(flowing, flowing_years if yearly else np.arange(n))
     cv, ratio = _estimate(flowing, method, fixed, r if correction and yearly else None)
     if (
+        fixed is None
+        and (series == "max" or record.step == "peak")
+        and ratio > flow_grids.CS_CV.high
+    ):
+        # A smaller ratio would understate the rare floods.
+        cautions.append(
+            say(
+                "The floods' Cs/Cv of {own:.3g} is beyond the tables. Took their greatest, "
+                "{most:g}; a regional ratio is better.",
+                own=ratio,
+                most=flow_grids.CS_CV.high,
+            )
+        )
+        ratio = fixed = flow_grids.CS_CV.high
+    if (
         yearly
         and fixed is None
         and not _is_covered(cv, ratio)

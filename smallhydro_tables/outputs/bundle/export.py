@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from smallhydro_tables.core.errors import InputError
-from smallhydro_tables.core.language import Language
+from smallhydro_tables.core.language import Language, speaking
 from smallhydro_tables.core.numeric import require_choice
 from smallhydro_tables.core.release.checksums import write_checksums
 from smallhydro_tables.core.release.manifest import MANIFEST, write_manifest
@@ -69,7 +69,7 @@ def export(
     if target.resolve() == store.folder.resolve():
         raise InputError(f"{target} is the release being exported. Choose another folder.")
 
-    with delivering(target, force) as fresh:
+    with delivering(target, force) as fresh, speaking(lang):
         printed = [layout.page(name, words) for name in dict.fromkeys([*public, *ALWAYS_PRINTED])]
         writers: dict[str, Callable[[], None]] = {
             "xlsx": lambda: write_workbook(fresh / "tables.xlsx", printed, words),

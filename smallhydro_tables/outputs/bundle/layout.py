@@ -73,7 +73,7 @@ def page(name: str, words: Language) -> Page:
 
 def citation(source: dict[str, Any]) -> str:
     parts = (source[key] for key in ("authors", "year", "title", "doi"))
-    return " ".join(f"{str(part).rstrip('.')}." for part in parts if part)
+    return " ".join(f"{readable(part).rstrip('.')}." for part in parts if part)
 
 
 def citation_with_note(source: dict[str, Any]) -> str:

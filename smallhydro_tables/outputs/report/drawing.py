@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from smallhydro_tables.core.language import local, local_number
 from smallhydro_tables.design.basin.result import Desander
 
 CONCRETE, WATER, SAND = "#9a9a9a", "#cfe6f7", "#e3cf9f"
@@ -21,7 +22,7 @@ def _dimension(
     )
     middle, upright = ((start[0] + end[0]) / 2, (start[1] + end[1]) / 2), start[0] == end[0]
     axes.annotate(
-        f"{metres:.2f}",
+        local_number(f"{metres:.2f}"),
         middle,
         xytext=(4, 0) if upright else (0, 3),
         textcoords="offset points",
@@ -47,22 +48,29 @@ def _confusor(axes: Any, basin: Desander, axis: float) -> None:
 
 def plan(axes: Any, basin: Desander) -> None:
     start, end, forebay, last = _stations(basin)
-    half, outer = basin.width_m / 2, basin.width_m / 2 + basin.wall_m
+    half = (basin.width_m + (basin.chambers - 1) * basin.wall_m) / 2
+    outer = half + basin.wall_m
     axes.fill_between([0, basin.total_length_m], -outer, outer, fc=CONCRETE, ec="k", lw=0.7)
     axes.fill_between([0, last], -half, half, fc=WATER, ec="k", lw=0.5)
     axes.fill_between([end, forebay], -half, half, fc=CONCRETE)
+    for chamber in range(basin.chambers):
+        side = -half + chamber * (basin.chamber_width_m + basin.wall_m)
+        gutter = side + (basin.chamber_width_m - basin.gutter_width_m) / 2
+        axes.fill_between([start, end], gutter, gutter + basin.gutter_width_m, fc=SAND)
+        if chamber:
+            axes.fill_between([start, end], side - basin.wall_m, side, fc=CONCRETE)
     for rack in (start, end):
         axes.plot([rack, rack], [-half, half], "k:", lw=1.5)
     _confusor(axes, basin, 0)
     for left, right, name in (
-        (0, start, "inlet"),
-        (start, end, "settling chamber"),
-        (forebay, last, "forebay"),
+        (0, start, local("inlet")),
+        (start, end, local("settling chamber")),
+        (forebay, last, local("forebay")),
     ):
         _dimension(axes, (left, 1.25 * outer), (right, 1.25 * outer), right - left)
         axes.text((left + right) / 2, -1.15 * outer, name, ha="center", va="top", size=8)
     _dimension(axes, (0, -2.1 * outer), (basin.total_length_m, -2.1 * outer), basin.total_length_m)
-    _dimension(axes, ((start + end) / 2, -half), ((start + end) / 2, half), basin.width_m)
+    _dimension(axes, ((start + end) / 2, -half), ((start + end) / 2, half), 2 * half)
     _frame(axes, basin, -2.3 * outer, 1.9 * outer)
 
 
@@ -93,6 +101,7 @@ def section(axes: Any, basin: Desander) -> None:
         inlet - wall,
     ]
     axes.fill(x + under_x, bed + under, fc=CONCRETE, ec="k", lw=0.7)
+    axes.plot([forebay, last], [basin.min_operating_level_m] * 2, "C0--", lw=0.8)
     axes.plot([0, last], [top, top], "k", lw=0.7)
     for rack, foot in ((start, inlet), (end, crest)):
         axes.plot([rack, rack], [foot, top], "k:", lw=1.5)
@@ -100,12 +109,16 @@ def section(axes: Any, basin: Desander) -> None:
 
     middle, span = (start + end) / 2, top - deepest
     _dimension(axes, (middle, -basin.depth_m), (middle, 0), basin.depth_m)
-    for station, name in ((start, "coarse rack"), (end, "fine rack")):
+    for station, name in ((start, local("coarse rack")), (end, local("fine rack"))):
         axes.text(station, top + 0.02 * span, name, ha="center", va="bottom", size=8)
     axes.text(
         middle,
         (upper + lower) / 2 - wall - 0.08 * span,
-        f"dead storage {basin.dead_storage_m3:.1f} m³, slope {basin.bed_slope:.4f}",
+        local(
+            "dead storage {volume:.1f} m³, slope {slope:.3f}",
+            volume=basin.dead_storage_m3,
+            slope=basin.bed_slope,
+        ),
         ha="center",
         va="top",
         size=8,
@@ -119,12 +132,13 @@ def section(axes: Any, basin: Desander) -> None:
         (end, lower, -1),
         (end, crest, -1),
         (last + wall, floor, 1),
+        (last + wall, basin.min_operating_level_m, 1),
         (pipe_end, basin.penstock_axis_level_m, 1),
     ]
     for station, level, side in levels:
         alignment = "left" if side > 0 else "right"
         axes.annotate(
-            f"▽ {level:+.2f}",
+            local_number(f"▽ {level:+.2f}"),
             (station, level),
             xytext=(3 * side, 1),
             textcoords="offset points",
@@ -132,3 +146,43 @@ def section(axes: Any, basin: Desander) -> None:
             size=7.5,
         )
     _frame(axes, basin, deepest - 0.2 * span, top + 0.14 * span)
+
+
+def cross_section(axes: Any, basin: Desander) -> None:
+    """One chamber at its gate, true to scale."""
+    half, gutter, wall, top = (
+        basin.chamber_width_m / 2,
+        basin.gutter_width_m / 2,
+        basin.wall_m,
+        basin.wall_top_level_m,
+    )
+    bed = basin.bed_end_level_m
+    lip = bed + basin.flushing_depth_m
+    foot = lip + basin.hopper_height_m
+    inner = [(half, top), (half, foot), (gutter, lip), (gutter, bed), (0, bed)]
+    outer = [
+        (0, bed - wall),
+        (gutter + wall, bed - wall),
+        (gutter + wall, lip - wall / 2),
+        (half + wall, foot - wall / 2),
+        (half + wall, top),
+    ]
+    for side in (1, -1):
+        for points, colour in (
+            ([(0, 0), (half, 0), *inner[1:]], WATER),
+            ([(0, -basin.depth_m), (half, -basin.depth_m), *inner[1:]], SAND),
+        ):
+            axes.fill([side * x for x, _ in points], [y for _, y in points], fc=colour, lw=0)
+        axes.fill(
+            [side * x for x, _ in inner + outer], [y for _, y in inner + outer], fc=CONCRETE, lw=0
+        )
+    _dimension(axes, (-half, top), (half, top), 2 * half)
+    _dimension(axes, (0, bed), (0, 0), -bed)
+    _dimension(
+        axes,
+        (-gutter, bed - wall - 0.14 * (top - bed)),
+        (gutter, bed - wall - 0.14 * (top - bed)),
+        2 * gutter,
+    )
+    axes.set(aspect="equal", ylim=(bed - wall - 0.17 * (top - bed), top + 0.12 * (top - bed)))
+    axes.set_axis_off()

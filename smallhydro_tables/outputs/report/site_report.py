@@ -2,28 +2,54 @@
 
 import dataclasses
 import json
+from collections.abc import Mapping
 from typing import Any
 
 from smallhydro_tables.core import charts
 from smallhydro_tables.core.cells import jsonable
-from smallhydro_tables.core.tables import table
+from smallhydro_tables.core.language import speaking
+from smallhydro_tables.core.names import standard_name
+from smallhydro_tables.core.release.store import rows, rows_where
 from smallhydro_tables.design.basin.settings import described
-from smallhydro_tables.design.site import SiteDesign
+from smallhydro_tables.design.site.money import terms_of
+from smallhydro_tables.design.site.optimum import Optimum
+from smallhydro_tables.design.site.result import SiteDesign
 from smallhydro_tables.outputs import pages
 from smallhydro_tables.outputs.bundle.layout import citation_with_note
-from smallhydro_tables.outputs.report import drawing, plots
+from smallhydro_tables.outputs.report import drawing, money_plots, plots
+from smallhydro_tables.subjects.costs.formulas import item_name
 from smallhydro_tables.subjects.pipes import lookups as pipes
+from smallhydro_tables.subjects.pipes.materials import MATERIALS, material_name
+from smallhydro_tables.subjects.turbines.pages import application_chart
+from smallhydro_tables.subjects.turbines.ranges import turbine_name
 from smallhydro_tables.version import __version__
 
-CHART_IN = (7.0, 2.7)
+WIDE_IN, HALF_IN = (7.0, 2.5), (3.5, 2.4)
+PIPE_CONSTANTS = {
+    "pe100": (
+        "roughness_mm",
+        "working_factor",
+        "temperature_factor",
+        "class_factor",
+        "pe_modulus_mpa",
+    ),
+    "steel": ("steel_roughness_mm", "steel_stress_mpa", "steel_weld_factor", "steel_corrosion_mm"),
+    "ductile": ("ductile_roughness_mm", "ductile_modulus_mpa"),
+}
+FITS = ("fit", "annual_fit", "flood_fit", "low_fit")
 
 
-def as_json(site: SiteDesign) -> dict[str, Any]:
+def as_json(site: SiteDesign, optimum: Optimum | None = None) -> dict[str, Any]:
     result = jsonable(dataclasses.replace(site, record=None))
     del result["record"]
-    for fit in filter(None, (result["fit"], result["annual_fit"])):
+    for fit in filter(None, map(result.get, FITS)):
         del fit["flows_m3s"], fit["years"]
     top = result["inputs"].pop("")
+    if optimum:
+        layouts = money_plots.best_layouts(optimum, 24)
+        result["optimum"] = jsonable(
+            {"objective": optimum.objective, "notes": optimum.notes, "layouts": layouts}
+        )
     return result | {
         "inputs": top | result["inputs"],
         "package": __version__,
@@ -31,7 +57,7 @@ def as_json(site: SiteDesign) -> dict[str, Any]:
     }
 
 
-def as_html(site: SiteDesign) -> str:
+def as_html(site: SiteDesign, optimum: Optimum | None = None, lang: str = "en") -> str:
     inputs = [
         (
             f"{section}.{key}".lstrip("."),
@@ -40,80 +66,159 @@ def as_html(site: SiteDesign) -> str:
         for section, values in site.inputs.items()
         for key, value in values.items()
     ]
-    return pages.render(
-        "site.html",
-        site=site,
-        figures=_figures(site),
-        inputs=inputs,
-        package=__version__,
-        sources=_sources(site),
-        closure_note=pipes.closure_note,
-        pipe_defaults=_pipe_defaults(site),
-        basin_settings=described(site.basin.settings) if site.basin else [],
-    )
+    terms = terms_of(site.inputs.get("finance", {}))
+    with speaking(lang):
+        return pages.render(
+            "site.html",
+            site=site,
+            optimum=optimum,
+            layouts=money_plots.best_layouts(optimum) if optimum else None,
+            terms=terms,
+            figures=_figures(site, optimum, terms),
+            inputs=inputs,
+            package=__version__,
+            sources=_sources(site),
+            defaults=_defaults(site),
+            pipes=pipes,
+            item_name=item_name,
+            turbine_name=turbine_name,
+            material_name=material_name,
+            layout_name=money_plots.layout_name,
+            months=plots.ROMAN_MONTHS,
+        )
 
 
-def _figures(site: SiteDesign) -> dict[str, Any]:
+def _figures(
+    site: SiteDesign, optimum: Optimum | None, terms: Mapping[str, float]
+) -> dict[str, Any]:
     figures = {}
 
-    def add(name: str, draw: Any, *arguments: Any, size_in: tuple[float, float] = CHART_IN) -> None:
+    def add(name: str, size_in: tuple[float, float], draw: Any, *arguments: Any) -> None:
         figures[name] = charts.svg(lambda axes: draw(axes, *arguments), size_in)
 
     if site.record:
-        add("hydrograph", plots.hydrograph, site.record, size_in=(7.0, 1.9))
+        add("hydrograph", (7.0, 1.7), plots.hydrograph, site.record)
     if site.fit:
-        add("flow", plots.exceedance_curve, site.fit)
+        add("flow", WIDE_IN, plots.exceedance_curve, site.fit)
     elif site.regime:
-        add("flow", plots.regime_curve, site.regime)
-    if site.energy:
+        add("flow", WIDE_IN, plots.regime_curve, site.regime)
+    if site.flood_fit:
+        add("floods", WIDE_IN, plots.exceedance_curve, site.flood_fit)
+    if site.turbines is not None:
+        plant = site.inputs.get("plant", {})
+        duty = site.net_head_m, site.design_flow_m3s / site.unit_count
         add(
-            "energy",
-            plots.energy_curve,
-            site.energy_sweep,
-            site.design_flow_m3s,
-            site.energy.energy_mwh,
+            "turbine",
+            (7.0, 3.0),
+            application_chart,
+            duty,
+            plant.get("frequency_hz"),
+            plant.get("altitude_m", 0),
         )
+    if site.energy:
+        if site.energy.by_year is not None and site.energy.by_year.height:
+            add("months", HALF_IN, plots.energy_by_month, site.energy)
+            add("years", HALF_IN, plots.energy_by_year, site.energy)
+        if not optimum:
+            add(
+                "energy",
+                WIDE_IN,
+                plots.energy_curve,
+                site.energy_sweep,
+                site.design_flow_m3s,
+                site.energy.energy_mwh,
+            )
     if site.basin:
-        add("plan", drawing.plan, site.basin, size_in=(7.0, 1.8))
-        add("section", drawing.section, site.basin, size_in=(7.0, 2.4))
+        add("plan", (7.0, 1.8), drawing.plan, site.basin)
+        add("section", (7.0, 2.4), drawing.section, site.basin)
         add(
             "cost",
+            HALF_IN,
             plots.basin_cost_curve,
             site.basin_widths,
             site.basin.width_m,
             site.basin.cost_usd,
         )
+        add("across", HALF_IN, drawing.cross_section, site.basin)
+    if site.sensitivity is not None:
+        add("cash", HALF_IN, money_plots.cash_flow, site, terms)
+        add("sensitivity", HALF_IN, money_plots.sensitivity_lines, site)
+    if optimum and optimum.candidates["design_flow_m3s"].n_unique() > 1:
+        add("optimum", WIDE_IN, money_plots.return_against_flow, optimum)
     return figures
 
 
-def _pipe_defaults(site: SiteDesign) -> list[dict[str, Any]]:
-    if not site.penstock:
-        return []
-    used = "local_share roughness_mm working_factor temperature_factor class_factor pe_modulus_mpa"
-    rows = [row for row in table("constants").to_dicts() if row["name"] in used.split()]
-    temp = {
-        "name": "temp_c",
-        "value": pipes.TEMP_C.usual,
-        "description": "Water in the pipe",
-        "source_id": None,
-    }
-    given = site.inputs[""] | site.inputs["penstock"]
-    return [row for row in [*rows, temp] if row["name"] not in given]
+def _defaults(site: SiteDesign) -> list[tuple[str, float, str, str, str]]:
+    """Name, value, unit, meaning and origin of each setting and price that the design used."""
+    found = []
+    if pipe := site.penstock:
+        given = site.inputs[""] | site.inputs["penstock"]
+        names = (
+            []
+            if given.keys() & {"local_share", "fittings_k"}
+            else ["local_share", "least_fittings_k"]
+        )
+        names += [
+            name
+            for name in PIPE_CONSTANTS[pipe.material]
+            if name.removeprefix(f"{pipe.material}_") not in given
+        ]
+        for name in [*names, *["river_temp_c"] * ("temp_c" not in given)]:
+            row = rows_where("constants", name=name)[0]
+            found.append(
+                (
+                    name,
+                    row["value"],
+                    row["unit"],
+                    row["description"],
+                    row["source_id"] or "assumption",
+                )
+            )
+    for row in described(site.basin.settings) if site.basin else ():
+        found.append((row["name"], row["value"], row["unit"], row["meaning"], row["origin"]))
+    unused = tuple(
+        each for each in MATERIALS if not site.penstock or each != site.penstock.material
+    )
+    for row in rows("prices") if site.costs is not None else ():
+        own = site.inputs.get("prices", {}).get(row["name"])
+        if not row["name"].startswith(unused):
+            found.append(
+                (
+                    row["name"],
+                    row["value"] if own is None else own,
+                    row["unit"],
+                    row["description"],
+                    row["origin"] if own is None else "given",
+                )
+            )
+    return found
 
 
 def _sources(site: SiteDesign) -> list[str]:
+    material = site.penstock and site.penstock.material
+    rule = site.inputs.get("restrictions", {}).get("environmental_rule")
     used = {
         "ibragimova2019": site.energy,
         "snip2_01_14": site.fit,
-        "canmet": site.energy
-        and "turbine" in site.inputs[""]
-        and "efficiency" not in site.inputs.get("plant", {}),
+        "sp33": site.annual_fit,
+        rule
+        and rows_where("environmental_rules", rule=standard_name("rule", rule))[0][
+            "source_id"
+        ]: rule,
+        "canmet": site.turbine,
+        "esha2004": site.turbines is not None,
         "pe100": site.penstock,
-        "iso4427": site.penstock,
+        "iso4427": material == "pe100",
+        "en545": material == "ductile",
         "iapws": site.penstock or site.basin,
-        "asanov2021": site.units is not None,
+        "asanov2021": site.units is not None and site.units["suits"].any(),
         "gabayan2025": site.basin,
         "lavrov2013": "winter" in site.inputs,
+        "ogayar2009": site.capital_usd,
+        "r_green": site.capital_usd,
     }
-    rows = [row for row in table("sources").to_dicts() if used.get(row["source_id"])]
-    return [citation_with_note(row) for row in rows]
+    return [
+        citation_with_note(rows_where("sources", source_id=name)[0])
+        for name, is_used in used.items()
+        if is_used
+    ]

@@ -3,7 +3,14 @@
 from typing import Any
 
 import smallhydro_tables as sht
-from smallhydro_tables.core.commands import command, given, optional, required, together
+from smallhydro_tables.core.commands import (
+    answer_each,
+    command,
+    given,
+    optional,
+    required,
+    together,
+)
 from smallhydro_tables.core.printing import note, show_rows
 
 pricing = together(optional("costs", "country", kind=str), optional("costs", "concrete_usd_per_m3"))
@@ -17,3 +24,15 @@ def basin_cost(style: str, **options: Any) -> None:
     options = given(options)
     show_rows([*options, "cost_usd"], [[*options.values(), sht.basin_cost(**options)]], style)
     note("In USD without VAT, at the prices of Gabayan (2025).")
+
+
+@command("equipment-cost")
+@required("costs", "turbine", kind=str)
+@required("costs", "power_kw", multiple=True)
+@required("costs", "head_m")
+def equipment_cost(style: str, **options: Any) -> None:
+    """Cost of one unit's turbine, generator and governor."""
+    from smallhydro_tables.subjects.costs.formulas import price_year
+
+    answer_each(sht.equipment_cost, "cost_usd", "power_kw", style, options)
+    note(f"A screening estimate, in USD of {price_year()}.")

@@ -1,4 +1,6 @@
-"""Cost and scaling laws of sedimentation basins (Gabayan 2025)."""
+"""The cost of a unit's equipment, and the cost and scaling law of a basin."""
+
+import numpy as np
 
 from smallhydro_tables.core.arguments import arguments
 from smallhydro_tables.core.errors import InputError
@@ -9,12 +11,90 @@ from smallhydro_tables.core.numeric import (
     Names,
     Numbers,
     OutOfRange,
+    as_floats,
     evaluate,
 )
 from smallhydro_tables.core.public import look_up
-from smallhydro_tables.core.release.store import arrays, constant
+from smallhydro_tables.core.release.store import arrays, constant, rows_where
+from smallhydro_tables.core.text import say, warn
+from smallhydro_tables.subjects.costs.formulas import equipment_usd, prices_with
+from smallhydro_tables.subjects.turbines.ranges import turbine_name, warn_outside_heads
 
 CONCRETE_M3, PRICE = arguments("costs", "concrete_m3", "concrete_usd_per_m3")
+
+
+@look_up("costs")
+def equipment_cost(
+    turbine: Names, power_kw: Numbers, head_m: Numbers, *, out_of_range: OutOfRange = "raise"
+) -> Floats:
+    """Turbine, generator and governor of one unit, in USD of the release's price year.
+
+    It is a P^(1 + b) H^c euros of 2009, carried forward by the rows of `prices`. It warns above
+    2,000 kW, and for a type that borrows another's formula.
+
+    References
+    ----------
+    Ogayar and Vidal (2009), second-hand, for Pelton, Francis, Kaplan and semi-Kaplan units.
+
+    Examples
+    --------
+    >>> round(equipment_cost("francis", 1000, 60), -3)
+    666000.0
+    """
+    code, types = codes("turbine", turbine), known("turbine")
+
+    def formula(turbine: Array, power_kw: Array, head_m: Array) -> Array:
+        usd = np.nan * (turbine + power_kw + head_m)
+        for index, name in enumerate(types):
+            if (turbine == index).any():
+                usd = np.where(
+                    turbine == index, equipment_usd(name, power_kw, head_m, prices_with()), usd
+                )
+        return usd
+
+    found = evaluate(
+        formula,
+        arguments("costs", "power_kw", "head_m"),
+        out_of_range,
+        turbine=code,
+        power_kw=power_kw,
+        head_m=head_m,
+    )
+    for index, name in enumerate(types):
+        if np.any(mine := code == index):
+            largest_kw = np.nanmax(np.where(mine, as_floats("power_kw", power_kw), 0), initial=0)
+            for caution in equipment_cautions(name, float(largest_kw)):
+                warn(caution)
+    warn_outside_heads(code, head_m)
+    return found
+
+
+def equipment_cautions(turbine: str, power_kw: float) -> list[str]:
+    row, cautions = rows_where("equipment_costs", turbine=turbine)[0], list[str]()
+    if row["formula_of"] != turbine:
+        borrowed = (
+            say("semi-Kaplan")
+            if row["formula_of"] == "semi-kaplan"
+            else turbine_name(row["formula_of"])
+        )
+        cautions.append(
+            say(
+                "The cost formulas do not cover a {turbine} turbine, so it is priced as a "
+                "{other} one.",
+                turbine=turbine_name(turbine),
+                other=borrowed,
+            )
+        )
+    if power_kw > row["max_power_kw"]:
+        cautions.append(
+            say(
+                "The cost formula covers units of up to {limit:,.0f} kW. At {power:,.0f} kW it "
+                "is beyond its range, and probably too low.",
+                limit=row["max_power_kw"],
+                power=power_kw,
+            )
+        )
+    return cautions
 
 
 @look_up("costs")

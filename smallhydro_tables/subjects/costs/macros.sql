@@ -1,4 +1,4 @@
--- Costs: the SQL twin of lookups.py.
+-- Costs: the SQL twin of formulas.py and lookups.py.
 
 {% block _standard_country %}{{ standard_name_macro("country") }}{% endblock %}
 
@@ -20,6 +20,17 @@
     {% endfor %}
         ELSE ({{ constant("cost_volume_slope") | double }} * (_a).concrete_usd_per_m3 + {{ constant("cost_volume_intercept") | double }}) * (_a).concrete_m3
             + {{ constant("cost_fixed_slope") | double }} * (_a).concrete_usd_per_m3 + {{ constant("cost_fixed_intercept") | double }}
+    END
+{% endcall %}
+{% endblock %}
+
+{% block equipment_cost %}
+{% call lookup("equipment_cost", "turbine, power_kw, head_m", [unknown("turbine")], derived={"standard": "_standard_turbine((_a).turbine)"}) %}
+    {{ formulas.usd_per_euro(formulas.prices_with()) | double }} * (_a).power_kw * CASE (_d).standard
+    {% for row in rows("equipment_costs") %}
+        WHEN {{ row.turbine | quoted }} THEN {{ row.eur_per_kw | double }}
+            * pow((_a).power_kw, {{ row.power_exponent | double }}) * pow((_a).head_m, {{ row.head_exponent | double }})
+    {% endfor %}
     END
 {% endcall %}
 {% endblock %}

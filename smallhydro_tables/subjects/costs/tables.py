@@ -2,11 +2,47 @@
 
 import polars as pl
 
-from smallhydro_tables.core.declare import above_zero, close, declare, number, text
+from smallhydro_tables.core.declare import above_zero, close, declare, integer, number, text
 
 COST_INDEX = pl.col("concrete_usd_per_m3") / pl.col("concrete_usd_per_m3").min()
 
 TABLES = [
+    declare(
+        "equipment_costs",
+        "Cost of equipment",
+        "Turbine, generator and governor of one unit, in euros of 2009 for each kW: the factor × "
+        "kW^power exponent × m^head exponent. A type that the source does not cover borrows "
+        "another's formula, which is our assumption.",
+        columns={
+            "turbine": text("Turbine type"),
+            "formula_of": text("The type that the formula was fitted to"),
+            "eur_per_kw": above_zero("Factor", "EUR/kW"),
+            "power_exponent": number("Exponent of the power", low=-1, high=0),
+            "head_exponent": number("Exponent of the head", low=-1, high=0),
+            "max_power_kw": above_zero("Greatest power that it covers", "kW"),
+        },
+        key=["turbine"],
+        role="read",
+        since="1.1.0",
+        sources=["ogayar2009"],
+    ),
+    declare(
+        "prices",
+        "Prices, shares and indices",
+        "For screening estimates. A site file may replace any of them under [prices].",
+        columns={
+            "name": text("Name"),
+            "value": number("Value", low=0),
+            "unit": text("Unit", nullable=True),
+            "year": integer("Year"),
+            "description": text("Meaning"),
+            "origin": text("Origin"),
+        },
+        key=["name"],
+        role="read",
+        since="1.1.0",
+        sources=["r_green", "practice"],
+    ),
     declare(
         "basin_costs",
         "Cost of a sedimentation basin",

@@ -127,17 +127,27 @@ def winter_gate_opening(
     rating = winter_intake(h_rel, openings, frazil_percent, depth_m=depth_m)
     if not rating.passes_frazil.any():
         raise OutOfRangeError(
-            f"No opening lets frazil pass at h_rel={h_rel:g}. Lower the crest until h_rel is above "
-            f"{constant('frazil_passes_above_h_rel'):g}."
+            say(
+                "No opening lets frazil pass at h_rel={h_rel:g}. Lower the crest until h_rel is "
+                "above {least:g}.",
+                h_rel=h_rel,
+                least=constant("frazil_passes_above_h_rel"),
+            )
         )
     # With much frazil the fitted flow peaks before the gate is fully open.
     rising = slice(np.argmax(rating.gate_m3s) + 1)
     flows_m3s, openings = np.asarray(rating.gate_m3s)[rising], openings[rising]
     if flow_m3s > flows_m3s[-1] * SLACK:
         raise OutOfRangeError(
-            f"No opening delivers flow_m3s={flow_m3s:g} at h_rel={h_rel:g} with "
-            f"{frazil_percent:g} % frazil. The most is {flows_m3s[-1]:.3f} m3/s, "
-            f"at a_rel={openings[-1]:.2f}."
+            say(
+                "No opening delivers {flow:.4g} m3/s at h_rel={h_rel:g} with {frazil:g} % "
+                "frazil. The most is {most:.3f} m3/s, at a_rel={a_rel:.2f}.",
+                flow=flow_m3s,
+                h_rel=h_rel,
+                frazil=frazil_percent,
+                most=flows_m3s[-1],
+                a_rel=openings[-1],
+            )
         )
     a_rel = np.interp(flow_m3s, flows_m3s, openings)
     return winter_intake(h_rel, a_rel, frazil_percent, depth_m=depth_m)

@@ -8,30 +8,36 @@ from smallhydro_tables.core.printing import note, show_frame, show_record
 
 pipe_site = together(
     required("pipes", "head_m", "flow_m3s", "length_m"),
-    optional("pipes", "method", kind=str),
-    optional("pipes", "surge_ratio", "closure_s", "temp_c", "local_share", "roughness_mm"),
+    optional("pipes", "material", "method", kind=str),
+    optional(
+        "pipes", "surge_ratio", "closure_s", "temp_c", "local_share", "fittings_k", "roughness_mm"
+    ),
     optional("pipes", "efficiency", "working_factor", "temperature_factor", "class_factor"),
 )
 
 
 @command("penstock")
 @pipe_site
-@optional("pipes", "outer_mm", "sdr")
+@optional("pipes", "outer_mm", "sdr", "wall_mm", "pressure_class")
 def penstock(style: str, **options: Any) -> None:
-    """Head loss and pressure check of a PE 100 pipe."""
-    from smallhydro_tables.subjects.pipes.lookups import closure_note
+    """Head loss and pressure check of a penstock."""
+    from smallhydro_tables.subjects.pipes.lookups import closure_note, pipe_cautions, vacuum_note
 
     result = sht.penstock(**given(options))
     show_record(vars(result), style)
-    note(closure_note(result))
+    note(
+        closure_note(result),
+        vacuum_note(result),
+        *(f"Warning: {each}" for each in pipe_cautions(result)),
+    )
 
 
 @command("pipes")
 @pipe_site
-@optional("pipes", "max_loss_percent")
+@optional("pipes", "max_loss_percent", "max_velocity_ms")
 def pipes(style: str, **options: Any) -> None:
-    """The PE 100 pipes that hold, lightest first."""
+    """The pipes that hold, lightest first."""
     frame = sht.select_pipes(**given(options))
     brief = ["outer_mm", "sdr", "pn_bar", "mass_kg_per_m", "velocity_ms", "loss_percent"]
-    brief += ["max_pressure_m", "allowed_pressure_m", "min_closure_s"]
+    brief += ["max_pressure_m", "allowed_pressure_m", "min_closure_s", "material", "wall_mm"]
     show_frame(frame[brief] if style == "table" else frame, style)

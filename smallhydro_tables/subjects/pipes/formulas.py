@@ -1,4 +1,4 @@
-"""Friction and water hammer in a full circular pipe."""
+"""Friction, water hammer and strength of a full circular pipe."""
 
 import math
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from smallhydro_tables.core.numeric import Floats, choose
 from smallhydro_tables.core.physics import GRAVITY
+from smallhydro_tables.core.release.store import constant
 
 LAMINAR_REYNOLDS = 2300.0
 # From Haaland's estimate, this many Newton steps meet Colebrook's equation to 1e-12.
@@ -49,6 +50,67 @@ def sudden_surge_m(velocity_ms: Floats, wave_speed_ms: Floats) -> Floats:
     return wave_speed_ms * velocity_ms / GRAVITY
 
 
+def velocity_head_m(velocity_ms: Floats) -> Floats:
+    return velocity_ms**2 / (2 * GRAVITY)
+
+
 def surge_times_closure(velocity_ms: Floats, length_m: Floats) -> Floats:
     """Michaud: in a slower, even closure the rise in m is this over the time in s."""
     return 2 * length_m * velocity_ms / GRAVITY
+
+
+def gate_surge_m(
+    head_m: Floats, velocity_ms: Floats, length_m: Floats, wave_ms: Floats, closure_s: Floats
+) -> Floats:
+    """Allievi: the rise as a gate closes evenly, at the first return of the wave or at the end."""
+    rho = wave_ms * velocity_ms / (2 * GRAVITY * head_m)
+    still_open = np.maximum(1 - 2 * length_m / wave_ms / closure_s, 0)
+    first = (np.sqrt((rho * still_open) ** 2 + 1 + 2 * rho) - rho * still_open) ** 2 - 1
+    n = (length_m * velocity_ms / (GRAVITY * head_m * closure_s)) ** 2
+    last = n / 2 + np.sqrt(n + n**2 / 4)
+    return head_m * np.maximum(first, np.minimum(last, 2 * rho))
+
+
+def gate_closure_s(
+    head_m: Floats, velocity_ms: Floats, length_m: Floats, wave_ms: Floats, rise_m: Floats
+) -> Floats:
+    """`gate_surge_m` reversed, for a rise under that of a sudden stop."""
+    rho, ratio = wave_ms * velocity_ms / (2 * GRAVITY * head_m), rise_m / head_m
+    still_open = (1 - ratio / (2 * rho)) / np.sqrt(1 + ratio)
+    for_first = 2 * length_m / wave_ms / (1 - still_open)
+    return np.maximum(for_first, length_m * velocity_ms * np.sqrt(1 + ratio) / (GRAVITY * rise_m))
+
+
+def steel_wall_per_bore(pressure_m: Floats) -> Floats:
+    """The hoop formula p / (2 sigma k), without the allowance for corrosion."""
+    return (
+        pressure_m
+        * GRAVITY
+        / 1000
+        / (2 * constant("steel_stress_mpa") * constant("steel_weld_factor"))
+    )
+
+
+def steel_wall_mm(bore_mm: Floats, pressure_m: Floats) -> Floats:
+    """What the pressure needs, or handling if that is more."""
+    handling_mm = (bore_mm + constant("steel_handling_offset_mm")) / constant(
+        "steel_handling_ratio"
+    )
+    return np.maximum(
+        steel_wall_per_bore(pressure_m) * bore_mm + constant("steel_corrosion_mm"), handling_mm
+    )
+
+
+def steel_plate_mm(outer_mm: Floats, pressure_m: Floats) -> Floats:
+    """`steel_wall_mm` in whole millimetres, for the bore that this wall leaves."""
+    share = steel_wall_per_bore(pressure_m)
+    pressure_mm = (share * outer_mm + constant("steel_corrosion_mm")) / (1 + 2 * share)
+    handling_mm = (outer_mm + constant("steel_handling_offset_mm")) / (
+        constant("steel_handling_ratio") + 2
+    )
+    return np.ceil(np.maximum(pressure_mm, handling_mm))
+
+
+def collapse_pressure_pa(modulus_pa: float, poisson: float, wall_over_diameter: Floats) -> Floats:
+    """The outer pressure that buckles a long, free pipe."""
+    return 2 * modulus_pa / (1 - poisson**2) * wall_over_diameter**3

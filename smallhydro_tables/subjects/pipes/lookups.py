@@ -1,13 +1,14 @@
-"""Head loss and pressure check of a PE 100 penstock."""
+"""Head loss and pressure check of a penstock."""
 
+import functools
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 import numpy as np
-from numpy.typing import NDArray
 
-from smallhydro_tables.core import water
-from smallhydro_tables.core.arguments import arguments
+from smallhydro_tables.core.arguments import Argument, arguments
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.names import standard_name
 from smallhydro_tables.core.numeric import (
@@ -15,6 +16,7 @@ from smallhydro_tables.core.numeric import (
     Arguments,
     Array,
     Condition,
+    Default,
     Flags,
     Floats,
     Numbers,
@@ -23,12 +25,18 @@ from smallhydro_tables.core.numeric import (
     checked,
     plain,
 )
-from smallhydro_tables.core.physics import water_power_kw
 from smallhydro_tables.core.public import look_up
 from smallhydro_tables.core.release.store import arrays, constant
-from smallhydro_tables.subjects.pipes import formulas as pipes
+from smallhydro_tables.core.text import joined, say
+from smallhydro_tables.subjects.pipes.hydraulics import assess
+from smallhydro_tables.subjects.pipes.materials import listed
 
 OUTER_MM, SDR, TEMP_C, EFFICIENCY = arguments("pipes", "outer_mm", "sdr", "temp_c", "efficiency")
+
+# Options that only one material has.
+ONLY_FOR = {"wall_mm": "steel", "pressure_class": "ductile"} | dict.fromkeys(
+    ("sdr", "working_factor", "temperature_factor", "class_factor"), "pe100"
+)
 
 
 class PipeOptions(TypedDict, total=False):
@@ -46,13 +54,19 @@ class PipeOptions(TypedDict, total=False):
     working_factor: float | None
     temperature_factor: float | None
     class_factor: float | None
+    material: str
+    wall_mm: float | None
+    pressure_class: float | None
+    fittings_k: float | None
     out_of_range: OutOfRange
 
 
 class Pipe(PipeOptions):
-    """A plant's penstock."""
+    """A plant's penstock. Without a size, one is chosen."""
 
     length_m: float
+    max_loss_percent: NotRequired[float]
+    max_velocity_ms: NotRequired[float]
 
 
 @dataclass(frozen=True)
@@ -77,6 +91,13 @@ class Penstock:
     min_closure_s: Floats
     ok: Any
     reason: Any
+    material: Any = "pe100"
+    wall_mm: Floats = math.nan
+    mass_kg_per_m: Floats = math.nan
+    wave_speed_ms: Floats = math.nan
+    # In bar: PN, the class of ductile iron, or what a steel wall bears.
+    pressure_class: Floats = math.nan
+    holds_vacuum: Any = None
 
 
 @look_up("pipes")
@@ -98,18 +119,22 @@ def penstock(
     working_factor: Numbers = None,
     temperature_factor: Numbers = None,
     class_factor: Numbers = None,
+    material: str = "pe100",
+    wall_mm: Numbers = None,
+    pressure_class: Numbers = None,
+    fittings_k: Numbers = None,
     out_of_range: OutOfRange = "raise",
 ) -> Penstock:
-    """Head loss and pressure check of a penstock.
+    """Head loss, wall and pressure check of a penstock of PE 100, steel or ductile iron.
 
-    The loss is (1 + local_share) f L v^2 / (2 g D), with Colebrook's f. The surge is `surge_ratio`
-    times the head, or follows from `closure_s` (Michaud, at most Joukowsky), or else from
-    `surge_bands`, whose last ratio is meant to hold at any greater head.
+    Friction is f L v^2 / (2 g D), with Colebrook's f. The surge is `surge_ratio` times the head; or
+    it follows from `closure_s` and the wave speed, by Michaud in PE and by Allievi in metal; or
+    else from `surge_bands`, whose last ratio is meant to hold at any greater head.
 
     References
     ----------
-    The paper on PE 100 penstocks at Gusar-1 and Balaken-1, whose authors our copy does not name;
-    ISO 4427, second-hand.
+    The paper on PE 100 penstocks at Gusar-1 and Balaken-1, whose authors our copy does not name.
+    ISO 4427, EN 545 and ESHA (2004), all second-hand.
 
     Examples
     --------
@@ -117,9 +142,10 @@ def penstock(
     >>> round(gusar.loss_m, 2), round(gusar.max_pressure_m, 2), gusar.ok
     (4.24, 56.74, True)
     """
-    if surge_ratio is not None and closure_s is not None:
-        raise InputError("Give surge_ratio or closure_s, not both: each sets the surge.")
-    optional = {
+    material = standard_name("material", material)
+    as_paper = standard_name("friction method", method) == "paper"
+    options = {
+        "sdr": None if isinstance(sdr, Default) and material != "pe100" else sdr,
         "surge_ratio": surge_ratio,
         "closure_s": closure_s,
         "local_share": local_share,
@@ -127,147 +153,174 @@ def penstock(
         "working_factor": working_factor,
         "temperature_factor": temperature_factor,
         "class_factor": class_factor,
+        "wall_mm": wall_mm,
+        "pressure_class": pressure_class,
+        "fittings_k": fittings_k,
     }
-    ranged: dict[str, Any] = {name: value for name, value in optional.items() if value is not None}
-    ranged |= {"head_m": head_m, "flow_m3s": flow_m3s, "length_m": length_m}
-    ranged |= {"temp_c": temp_c, "efficiency": efficiency}
-    as_paper = standard_name("friction method", method) == "paper"
-    rules: list[Rule] = [
-        *arguments("pipes", *ranged),
-        _IS_MADE,
-        *([_IS_PAPERS] if as_paper else []),
-    ]
-    given = checked(rules, out_of_range, outer_mm=outer_mm, sdr=sdr, **ranged)
-
-    parts: dict[str, Any] = _losses(given, as_paper)
-    parts |= _pressures(given, parts["velocity_ms"])
-    holds = parts["max_pressure_m"] <= parts["allowed_pressure_m"] * SLACK
-    reason = np.vectorize(_reason, otypes=[object])(
-        holds, *(parts[name] for name in ("max_pressure_m", "allowed_pressure_m", "net_head_m"))
+    site = {"head_m": head_m, "flow_m3s": flow_m3s, "length_m": length_m, "outer_mm": outer_mm}
+    stated = {name: value for name, value in options.items() if value is not None}
+    given = checked_pipe(
+        site | {"temp_c": temp_c, "efficiency": efficiency} | stated,
+        material,
+        as_paper,
+        out_of_range,
     )
-    parts |= {"ok": holds & (parts["net_head_m"] > 0), "reason": reason}
-    parts |= {"outer_mm": given["outer_mm"], "sdr": given["sdr"]}
-    return Penstock(**{name: plain(value) for name, value in parts.items()})
+    parts = assess(given, material, as_paper)
+    shown = (parts[name] for name in ("ok", "max_pressure_m", "allowed_pressure_m", "net_head_m"))
+    parts["reason"] = np.frompyfunc(_reason, 4, 1)(*shown)
+    parts["material"] = np.full(np.shape(parts["ok"]), material, object)
+    reason = parts.pop("reason")
+    return Penstock(**{name: plain(value) for name, value in parts.items()}, reason=reason)
+
+
+def checked_pipe(
+    options: Mapping[str, Any], material: str, as_paper: bool, out_of_range: str = "raise"
+) -> dict[str, Array]:
+    for first, second in (("surge_ratio", "closure_s"), ("local_share", "fittings_k")):
+        if first in options and second in options:
+            raise InputError(f"Give {first} or {second}, not both: each sets the same thing.")
+    for name in options.keys() & ONLY_FOR.keys():
+        if ONLY_FOR[name] != material:
+            raise InputError(
+                f"{name} is for material={ONLY_FOR[name]!r}, not {material!r}. Leave it out."
+            )
+    if as_paper and material != "pe100":
+        raise InputError(explain_papers_pipe())
+    rules: list[Rule] = [each for each in arguments("pipes", *options) if each.is_bounded]
+    rules.append(
+        Condition(
+            functools.partial(_is_unmade, material), functools.partial(_explain_unmade, material)
+        )
+    )
+    if as_paper:
+        rules.append(
+            Condition(
+                lambda given: ~is_papers_pipe(given["outer_mm"], given["sdr"]),
+                lambda _: explain_papers_pipe(),
+            )
+        )
+    return checked(rules, out_of_range, **options)
+
+
+def pipe_name(pipe: Penstock) -> str:
+    """One pipe, as it would be ordered."""
+    if pipe.material == "pe100":
+        return say("PE 100, {outer:g} mm, SDR {sdr:g}", outer=pipe.outer_mm, sdr=pipe.sdr)
+    if pipe.material == "steel":
+        return say("steel, {outer:g} × {wall:g} mm", outer=pipe.outer_mm, wall=pipe.wall_mm)
+    return say(
+        "ductile iron, {outer:g} mm outside, class {bar:g}",
+        outer=pipe.outer_mm,
+        bar=pipe.pressure_class,
+    )
+
+
+def pipe_cautions(pipe: Penstock, max_velocity_ms: float | None = None) -> list[str]:
+    """What is wrong with one pipe."""
+    cautions: list[str] = []
+    if not pipe.ok:
+        cautions.append(
+            say("The pipe ({name}) fails. {reason}", name=pipe_name(pipe), reason=pipe.reason)
+        )
+    if (
+        pipe.velocity_ms
+        > (limit := Argument("pipes", "max_velocity_ms").require(max_velocity_ms)) * SLACK
+    ):
+        cautions.append(
+            say(
+                "Water runs through the pipe at {velocity:.1f} m/s, above the limit of "
+                "{limit:g}. Use a wider one.",
+                velocity=pipe.velocity_ms,
+                limit=limit,
+            )
+        )
+    return cautions
 
 
 def closure_note(pipe: Penstock) -> str:
     """What the operator must know about closing one pipe."""
     if np.isinf(pipe.min_closure_s):
-        return "No closure is slow enough: the static head alone reaches the allowed pressure."
+        return say("No closure is slow enough: the static head alone reaches the allowed pressure.")
     if pipe.min_closure_s == 0:
-        return "The pipe withstands even a sudden stop."
-    return (
-        f"Closing must take at least {np.ceil(10 * pipe.min_closure_s) / 10:g} s. "
-        f"A sudden stop would reach {pipe.sudden_stop_pressure_m:.0f} m."
+        return say("The pipe withstands even a sudden stop.")
+    return say(
+        "Closing must take at least {time:g} s. A sudden stop would reach {pressure:.0f} m.",
+        time=np.ceil(10 * pipe.min_closure_s) / 10,
+        pressure=pipe.sudden_stop_pressure_m,
     )
 
 
-def _pipe(column: str, given: Arguments) -> Array:
-    """A column of `pe_pipes`, or NaN where there is no such pipe."""
-    table = arrays("pe_pipes")
-    sizes, classes = np.unique(table["outer_mm"]), np.unique(table["sdr"])
-    # One more row and column, of NaN, stand for any other size and class.
-    crossed = np.full((len(sizes) + 1, len(classes) + 1), np.nan)
-    crossed[_position(sizes, table["outer_mm"]), _position(classes, table["sdr"])] = table[column]
-    return crossed[_position(sizes, given["outer_mm"]), _position(classes, given["sdr"])]
-
-
-def _position(listed: Array, wanted: Array) -> NDArray[np.intp]:
-    """The index of each wanted value in a rising list, or the list's length if it is not there."""
-    index = np.searchsorted(listed, wanted * (1 - 1e-9))
-    return np.where(np.isclose(listed.take(index, mode="clip"), wanted, 1e-9), index, len(listed))
-
-
-def _losses(given: Arguments, as_paper: bool) -> dict[str, Floats]:
-    present = given["head_m"] * 0 + 1
-    bore_mm = constant("paper_bore_mm") * present if as_paper else _pipe("bore_mm", given)
-    velocity_ms = pipes.velocity_ms(given["flow_m3s"], bore_mm / 1000)
-    if as_paper:
-        factor: Floats = constant("paper_friction_factor") * present
-    else:
-        reynolds = velocity_ms * bore_mm / 1000 / water.viscosity_m2s(given["temp_c"])
-        factor = pipes.friction_factor(reynolds, _setting("roughness_mm", given) / bore_mm)
-    slope = pipes.friction_slope(factor, velocity_ms, bore_mm / 1000)
-    loss_m_per_m = slope * (1 + _setting("local_share", given))
-    loss_m = loss_m_per_m * given["length_m"]
-    net_head_m = given["head_m"] - loss_m
-    return {
-        "bore_mm": bore_mm,
-        "velocity_ms": velocity_ms,
-        "friction_factor": factor,
-        "loss_m_per_m": loss_m_per_m,
-        "loss_m": loss_m,
-        "loss_percent": 100 * loss_m / given["head_m"],
-        "net_head_m": net_head_m,
-        "power_kw": given["efficiency"]
-        * water_power_kw(given["flow_m3s"], np.maximum(net_head_m, 0)),
-    }
-
-
-def _pressures(given: Arguments, velocity_ms: Array) -> dict[str, Floats]:
-    head_m = given["head_m"]
-    warm = [constant("temperature_factor"), constant("temperature_factor_at_40_c")]
-    derating = given.get(
-        "temperature_factor",
-        np.interp(given["temp_c"], [constant("derating_from_c"), constant("derating_to_c")], warm),
+def vacuum_note(pipe: Penstock) -> str:
+    if pipe.holds_vacuum:
+        return say("The pipe stands a full vacuum.")
+    return say(
+        "The pipe does not stand a full vacuum. It needs an air vent below the gate, or stiffeners."
     )
-    allowed_m = _pipe("pn_bar", given) * constant("head_per_bar_m") * derating
-    allowed_m = allowed_m * _setting("working_factor", given) * _setting("class_factor", given)
-    sudden_m = pipes.sudden_surge_m(velocity_ms, _pipe("wave_speed_ms", given))
-    gradual = pipes.surge_times_closure(velocity_ms, given["length_m"])
-
-    if "closure_s" in given:
-        rise_m = np.minimum(sudden_m, gradual / given["closure_s"])
-        max_static_m = np.maximum(allowed_m - rise_m, 0)
-    elif "surge_ratio" in given:
-        rise_m = head_m * given["surge_ratio"]
-        max_static_m = allowed_m / (1 + given["surge_ratio"])
-    else:
-        rise_m = head_m * _band_ratio(head_m)
-        heads_m = np.linspace(0, 250, 5001)
-        max_static_m = np.interp(allowed_m, heads_m * (1 + _band_ratio(heads_m)), heads_m)
-
-    margin_m = np.maximum(allowed_m - head_m, 0)
-    return {
-        "surge_ratio": rise_m / head_m,
-        "max_pressure_m": head_m + rise_m,
-        "allowed_pressure_m": allowed_m,
-        "max_static_head_m": max_static_m,
-        "sudden_stop_pressure_m": head_m + sudden_m,
-        "min_closure_s": np.where(sudden_m <= margin_m, 0.0, gradual / margin_m),
-    }
 
 
-def _setting(name: str, given: Arguments) -> Floats:
-    return given.get(name, constant(name))
-
-
-def _band_ratio(head_m: Array) -> Array:
-    bands = arrays("surge_bands")
-    return np.interp(head_m, bands["head_m"], bands["surge_ratio"])
-
-
-def _reason(holds: bool, pressure_m: float, allowed_m: float, net_head_m: float) -> str:
-    if np.isnan(pressure_m):
+def _reason(ok: bool, pressure_m: float, allowed_m: float, net_head_m: float) -> str:
+    if np.isnan(pressure_m + allowed_m):
         return "An input is missing or out of range."
-    comparison = "is within" if holds else "exceeds"
-    reason = (
-        f"The highest pressure, {pressure_m:.2f} m, {comparison} the {allowed_m:.2f} m allowed."
-    )
-    if not holds:
-        reason += " Use a heavier class or limit the surge."
+    pressures = {"pressure": pressure_m, "allowed": allowed_m}
+    if holds := pressure_m <= allowed_m * SLACK:
+        reasons = [
+            say(
+                "The highest pressure, {pressure:.2f} m, is within the {allowed:.2f} m allowed.",
+                **pressures,
+            )
+        ]
+    else:
+        reasons = [
+            say(
+                "The highest pressure, {pressure:.2f} m, exceeds the {allowed:.2f} m allowed. "
+                "Use a heavier class or limit the surge.",
+                **pressures,
+            )
+        ]
     if net_head_m <= 0:
-        reason += " The loss exceeds the head, so this flow cannot pass. Use a wider pipe."
-    return reason
+        reasons.append(
+            say("The loss exceeds the head, so this flow cannot pass. Use a wider pipe.")
+        )
+    elif holds and not ok:
+        reasons.append(say("The wall is too thin to be handled."))
+    return joined(reasons, " ") if len(reasons) > 1 else reasons[0]
 
 
-def _explain_unmade(given: Arguments) -> str:
-    table = arrays("pe_pipes")
-    classes = table["sdr"][table["outer_mm"] == given["outer_mm"]]
-    name, choices = ("sdr", classes) if classes.size else ("outer_mm", np.unique(table["outer_mm"]))
+def _class_of(material: str, given: Arguments) -> tuple[str, str, Floats]:
+    """A listed material's table, its column of classes, and the class asked for."""
+    if material == "pe100":
+        return "pe_pipes", "sdr", given["sdr"]
+    return "ductile_pipes", "pressure_class", given.get("pressure_class", math.nan)
+
+
+def _is_unmade(material: str, given: Arguments) -> Flags:
+    outer_mm = given["outer_mm"]
+    if material == "steel":
+        sizes = Argument("pipes", "steel_outer_mm")
+        return sizes.broken({sizes.name: outer_mm}) | (4 * given.get("wall_mm", 0) > outer_mm)
+    table, by, wanted = _class_of(material, given)
+    if by not in given:
+        return ~np.isin(outer_mm, arrays(table)["outer_mm"])
+    return np.isnan(listed(table, "wall_mm", outer_mm, by, wanted))
+
+
+def _explain_unmade(material: str, given: Arguments) -> str:
+    size = f"outer_mm={given['outer_mm']:g}"
+    if material == "steel":
+        return (
+            f"No steel pipe has {size} and this wall. "
+            f"{Argument('pipes', 'steel_outer_mm').span.allowed} The wall may be a quarter of "
+            "that at most."
+        )
+    table, by, wanted = _class_of(material, given)
+    classes = arrays(table)[by][arrays(table)["outer_mm"] == given["outer_mm"]]
+    name, choices = (
+        (by, classes) if classes.size else ("outer_mm", np.unique(arrays(table)["outer_mm"]))
+    )
+    asked = f"{size} and {by}={wanted:g}" if by in given else size
     return (
-        f"pe_pipes has no pipe with outer_mm={given['outer_mm']:g} and sdr={given['sdr']:g}. "
-        f"Use {name} {', '.join(f'{choice:g}' for choice in choices)}."
+        f"{table} has no pipe with {asked}. Use {name} "
+        f"{', '.join(f'{choice:g}' for choice in choices)}."
     )
 
 
@@ -280,10 +333,3 @@ def explain_papers_pipe() -> str:
         f"The method of the PE 100 paper is for outer_mm={constant('paper_outer_mm'):g} with "
         f"sdr={constant('paper_sdr'):g} only. Use the method colebrook."
     )
-
-
-_IS_MADE = Condition(lambda given: np.isnan(_pipe("bore_mm", given)), _explain_unmade)
-_IS_PAPERS = Condition(
-    lambda given: ~is_papers_pipe(given["outer_mm"], given["sdr"]),
-    lambda _: explain_papers_pipe(),
-)

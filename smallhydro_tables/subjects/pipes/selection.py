@@ -1,19 +1,34 @@
-"""Choosing a PE 100 pipe."""
+"""Choosing a pipe."""
 
-import warnings
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import polars as pl
 
-from smallhydro_tables.core.arguments import Argument
-from smallhydro_tables.core.errors import SmallHydroWarning
-from smallhydro_tables.core.names import standard_name
-from smallhydro_tables.core.numeric import SLACK, require_known
+from smallhydro_tables.core.arguments import FLOW_M3S, Argument, arguments
+from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.names import simplified, standard_name
+from smallhydro_tables.core.numeric import SLACK, Array, require_known
 from smallhydro_tables.core.public import documented
-from smallhydro_tables.core.tables import table
-from smallhydro_tables.subjects.pipes.lookups import PipeOptions, is_papers_pipe, penstock
+from smallhydro_tables.core.release.store import arrays, constant
+from smallhydro_tables.core.text import say, warn
+from smallhydro_tables.subjects.pipes.hydraulics import assess
+from smallhydro_tables.subjects.pipes.lookups import (
+    EFFICIENCY,
+    ONLY_FOR,
+    TEMP_C,
+    PipeOptions,
+    checked_pipe,
+    is_papers_pipe,
+)
+from smallhydro_tables.subjects.pipes.materials import MATERIALS, material_name
 
-MAX_LOSS_PERCENT = Argument("pipes", "max_loss_percent")
+MAX_LOSS_PERCENT, MAX_VELOCITY_MS = arguments("pipes", "max_loss_percent", "max_velocity_ms")
+# The options that say which pipe it is.
+SIZE = ("material", "outer_mm", "sdr", "wall_mm", "pressure_class")
+NOT_NUMBERS = ("method", "out_of_range", "max_loss_percent", "max_velocity_ms")
+FIRST_COLUMNS = ("outer_mm", "sdr", "pn_bar", "wall_mm", "mass_kg_per_m")
 
 
 @documented("pipes")
@@ -24,9 +39,11 @@ def select_pipes(
     *,
     max_loss_percent: float = MAX_LOSS_PERCENT.default,
     method: str = "colebrook",
+    material: str = "pe100",
+    max_velocity_ms: float = MAX_VELOCITY_MS.default,
     **options: Any,
 ) -> pl.DataFrame:
-    """The pipes that hold the pressure and lose at most `max_loss_percent`, lightest first.
+    """The pipes that hold the pressure, within the limits on loss and velocity, lightest first.
 
     If no pipe will do, the frame is empty and a warning says which condition fails.
 
@@ -40,43 +57,180 @@ def select_pipes(
     >>> select_pipes(63.4, 1.0, 1960, surge_ratio=0.5)["outer_mm", "sdr"].row(0)
     (1000.0, 11.0)
     """
-    require_known(
-        options, PipeOptions.__optional_keys__ - {"outer_mm", "sdr"}, "an option of select_pipes"
+    require_known(options, PipeOptions.__optional_keys__ - set(SIZE), "an option of select_pipes")
+    limits = MAX_LOSS_PERCENT.require(max_loss_percent), MAX_VELOCITY_MS.require(max_velocity_ms)
+    frame = every_pipe(
+        head_m,
+        [FLOW_M3S.require(flow_m3s)],
+        options | {"length_m": length_m, "material": material, "method": method},
     )
-    site: dict[str, Any] = {"head_m": head_m, "flow_m3s": flow_m3s, "length_m": length_m}
-    site = {name: Argument("pipes", name).require(value) for name, value in site.items()}
-    limit_percent = MAX_LOSS_PERCENT.require(max_loss_percent)
-    pipes = table("pe_pipes")["outer_mm", "sdr", "pn_bar", "wall_mm", "mass_kg_per_m"]
-
-    def assessed(rows: pl.DataFrame, method: str) -> pl.DataFrame:
-        sizes: dict[str, Any] = {"outer_mm": rows["outer_mm"], "sdr": rows["sdr"]}
-        parts = vars(penstock(**site, **sizes, method=method, **options))
-        return rows.with_columns(**{name: parts[name] for name in parts if name != "reason"})
-
-    frame = assessed(pipes, "colebrook")
-    if standard_name("friction method", method) == "paper":
-        is_papers = pl.Series(is_papers_pipe(pipes["outer_mm"].to_numpy(), pipes["sdr"].to_numpy()))
-        frame = frame.filter(~is_papers).vstack(assessed(pipes.filter(is_papers), method))
-
-    chosen = frame.filter(pl.col("ok"), pl.col("loss_percent") <= limit_percent)
+    chosen = frame.filter(will_do(*limits))
     if chosen.is_empty():
-        cause = _failing_condition(frame, limit_percent)
-        message = f"No PE 100 pipe will do: {cause}. Steel is called for."
-        warnings.warn(message, SmallHydroWarning, stacklevel=2)
-    return chosen.drop("ok").sort("mass_kg_per_m", "loss_m")
+        warn(explain_no_pipe(frame, *limits))
+    return chosen.drop("ok", "flow_m3s").sort("mass_kg_per_m", "loss_m")
 
 
-def _failing_condition(frame: pl.DataFrame, limit_percent: float) -> str:
+def will_do(max_loss_percent: float, max_velocity_ms: float) -> pl.Expr:
+    return (
+        pl.col("ok")
+        & (pl.col("loss_percent") <= max_loss_percent)
+        & (pl.col("velocity_ms") <= max_velocity_ms)
+    )
+
+
+def limits_of(pipe: Mapping[str, Any]) -> tuple[float, float]:
+    return MAX_LOSS_PERCENT.require(pipe.get("max_loss_percent")), MAX_VELOCITY_MS.require(
+        pipe.get("max_velocity_ms")
+    )
+
+
+def materials_of(pipe: Mapping[str, Any]) -> tuple[str, ...]:
+    """Those that the options leave open. A class or a wall says which is meant."""
+    material = pipe.get("material")
+    if material is None or simplified(str(material)) == "any":
+        implied = [ONLY_FOR[name] for name in SIZE[2:] if pipe.get(name) is not None]
+        return tuple(implied[:1]) or MATERIALS
+    return (standard_name("material", material),)
+
+
+def every_pipe(
+    head_m: float, flows_m3s: Sequence[float] | Array, pipe: Mapping[str, Any]
+) -> pl.DataFrame:
+    """Each listed pipe that the options leave open, at each flow, with all its results."""
+    is_paper = standard_name("friction method", pipe.get("method", "colebrook")) == "paper"
+    usual = {"head_m": head_m, "temp_c": TEMP_C.usual, "efficiency": EFFICIENCY.usual}
+    numbers = {
+        name: value
+        for name, value in pipe.items()
+        if name not in (*SIZE[:2], *NOT_NUMBERS) and value is not None
+    }
+    numbers = {
+        name: Argument("pipes", name).require(value) for name, value in (usual | numbers).items()
+    }
+    frames, materials = [], materials_of(pipe)
+    for material in materials:
+        sizes = _sizes(material, pipe).join(
+            pl.DataFrame({"flow_m3s": np.asarray(flows_m3s, float)}), how="cross"
+        )
+        own = {
+            name: value
+            for name, value in numbers.items()
+            if len(materials) == 1 or ONLY_FOR.get(name, material) == material
+        }
+        as_paper = pl.Series([False] * sizes.height, dtype=pl.Boolean)
+        if is_paper and material == "pe100":
+            as_paper = pl.Series(
+                is_papers_pipe(sizes["outer_mm"].to_numpy(), sizes["sdr"].to_numpy())
+            )
+        for by_paper in as_paper.unique().sort():
+            rows = sizes.filter(as_paper == by_paper)
+            parts = assess(
+                checked_pipe(own | rows.to_dict(), material, by_paper), material, by_paper
+            )
+            found = pl.DataFrame(parts).with_columns(
+                rows["flow_m3s"], pn_bar="pressure_class", material=pl.lit(material)
+            )
+            if material == "steel" and "wall_mm" not in own:
+                found = found.with_columns(
+                    pl.col("ok") & (pl.col("wall_mm") <= constant("steel_thickest_wall_mm"))
+                )
+            frames.append(found.select(*FIRST_COLUMNS, pl.exclude(FIRST_COLUMNS)))
+    if not frames:
+        raise InputError(
+            "No listed pipe has this size and class. Name its material too, or leave the size out."
+        )
+    return pl.concat(frames)
+
+
+def _sizes(material: str, pipe: Mapping[str, Any]) -> pl.DataFrame:
+    if material == "steel" and pipe.get("outer_mm") is not None:
+        return pl.DataFrame({"outer_mm": [float(pipe["outer_mm"])]})
+    keys = {
+        "pe100": ["outer_mm", "sdr"],
+        "steel": ["outer_mm"],
+        "ductile": ["outer_mm", "pressure_class"],
+    }[material]
+    listed = arrays(f"{material.removesuffix('100')}_pipes")
+    sizes = pl.DataFrame({key: listed[key] for key in keys})
+    return sizes.filter(
+        True, *(pl.col(key) == pipe[key] for key in keys if pipe.get(key) is not None)
+    )
+
+
+def usual_choice(pipes: pl.DataFrame) -> pl.DataFrame:
+    """For each flow, the lightest PE pipe, or else the lightest of metal."""
+    return pipes.sort(pl.col("material") != "pe100", "mass_kg_per_m", "loss_m").unique(
+        "flow_m3s", keep="first", maintain_order=True
+    )
+
+
+def size_of(row: Mapping[str, Any]) -> dict[str, Any]:
+    """The options of `penstock` that name a row's pipe."""
+    own = next(name for name in SIZE[2:] if ONLY_FOR[name] == row["material"])
+    return {name: row[name] for name in (*SIZE[:2], own)}
+
+
+def options_for(pipe: Mapping[str, Any], size: Mapping[str, Any]) -> dict[str, Any]:
+    """The keyword arguments of `penstock` for a chosen size."""
+    kept = {
+        name: value
+        for name, value in pipe.items()
+        if not name.startswith("max_") and ONLY_FOR.get(name, size["material"]) == size["material"]
+    }
+    if size["material"] != "pe100" or not is_papers_pipe(
+        np.asarray(size["outer_mm"]), np.asarray(size["sdr"])
+    ):
+        kept.pop("method", None)
+    return kept | dict(size)
+
+
+def given_pipe(pipe: Mapping[str, Any]) -> dict[str, Any] | None:
+    """The keyword arguments of `penstock`, if the options name one pipe."""
+    materials = materials_of(pipe)
+    if (
+        pipe.get("outer_mm") is None
+        or len(materials) > 1
+        or (materials == ("pe100",) and pipe.get("sdr") is None)
+    ):
+        return None
+    own = {name: value for name, value in pipe.items() if not name.startswith("max_")}
+    return own | {"material": materials[0]}
+
+
+def explain_no_pipe(frame: pl.DataFrame, max_loss_percent: float, max_velocity_ms: float) -> str:
     excess_m = pl.col("max_pressure_m") - pl.col("allowed_pressure_m") * SLACK
-    holding = frame.filter(excess_m <= 0)
+    holding = frame.filter(excess_m <= 0, pl.col("ok") | (pl.col("net_head_m") <= 0))
     if holding.is_empty():
         best = frame.sort(excess_m).row(0, named=True)
-        return (
-            f"the pressure reaches {best['max_pressure_m']:.1f} m, and the class that comes "
-            f"closest allows {best['allowed_pressure_m']:.1f} m"
+        cause = say(
+            "the pressure reaches {pressure:.1f} m, and no wall that is made bears it",
+            pressure=best["max_pressure_m"],
         )
-    best = holding.sort("loss_percent").row(0, named=True)
-    return (
-        f"the least loss of a pipe that holds the pressure ({best['outer_mm']:g} mm, SDR "
-        f"{best['sdr']:g}) is {best['loss_percent']:.1f} % of the head, above {limit_percent:g} %"
+    elif (best := holding.sort("loss_percent").row(0, named=True))[
+        "loss_percent"
+    ] > max_loss_percent:
+        cause = say(
+            "the least loss of a pipe that holds the pressure ({outer:g} mm) is {loss:.1f} % of "
+            "the head, above {limit:g} %",
+            outer=best["outer_mm"],
+            loss=best["loss_percent"],
+            limit=max_loss_percent,
+        )
+    else:
+        cause = say(
+            "the widest pipe that holds the pressure ({outer:g} mm) runs at {velocity:.1f} m/s, "
+            "above {limit:g}",
+            outer=best["outer_mm"],
+            velocity=best["velocity_ms"],
+            limit=max_velocity_ms,
+        )
+    if "steel" in frame["material"]:
+        return say(
+            "No pipe will do: {cause}. Share the flow among several pipes, or relax the limit.",
+            cause=cause,
+        )
+    return say(
+        "No {material} pipe will do: {cause}. Steel is called for.",
+        material=material_name(frame["material"][0]),
+        cause=cause,
     )

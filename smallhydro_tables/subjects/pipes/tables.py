@@ -6,13 +6,15 @@ from smallhydro_tables.core.declare import (
     Exact,
     above_zero,
     agrees,
+    arrays_of,
     close,
     declare,
     flag,
     number,
     rises,
+    text,
 )
-from smallhydro_tables.core.numeric import Flags, Numbers
+from smallhydro_tables.core.numeric import Flags, Floats, Numbers
 from smallhydro_tables.core.release.store import constant
 from smallhydro_tables.subjects.pipes import formulas as pipes
 from smallhydro_tables.subjects.pipes.lookups import penstock
@@ -38,8 +40,18 @@ def _mass_and_wave_hold(frame: pl.DataFrame) -> Flags:
 
 def _penstock_of(frame: pl.DataFrame, flow_m3s: Numbers = 1) -> object:
     return penstock(
-        1, flow_m3s, 1, outer_mm=frame["outer_mm"], sdr=frame["sdr"], out_of_range="nan"
+        1,
+        flow_m3s,
+        1,
+        outer_mm=frame["outer_mm"],
+        sdr=frame["sdr"],
+        local_share=constant("local_share"),
+        out_of_range="nan",
     )
+
+
+def steel_wall_of(frame: pl.DataFrame) -> Floats:
+    return pipes.steel_wall_mm(*arrays_of(frame, "bore_mm", "pressure_m"))
 
 
 TABLES = [
@@ -75,7 +87,8 @@ TABLES = [
     declare(
         "penstock_losses",
         "Head loss in PE 100 pipes",
-        "By Colebrook, with the default water temperature, roughness and share of local losses.",
+        "By Colebrook, with the default water temperature, roughness and share of local losses. "
+        "A short pipe loses more: at least half a velocity head at its entrance and valve.",
         columns={
             "outer_mm": OUTER_MM,
             "sdr": SDR,
@@ -101,6 +114,72 @@ TABLES = [
                 "friction_factor",
                 "loss_m_per_m",
             ),
+        },
+    ),
+    declare(
+        "steel_pipes",
+        "Steel pipes",
+        "The sizes that are tried for a steel penstock. Stock sizes are those that we believe "
+        "GOST 10704 lists, unconfirmed. Any other size can be rolled to order.",
+        columns={
+            "outer_mm": number("Outer diameter", "mm", low=100, high=5200),
+            "made": text("stock or rolled"),
+        },
+        key=["outer_mm"],
+        role="read",
+        since="1.1.0",
+        sources=["practice"],
+    ),
+    declare(
+        "steel_walls",
+        "Walls of steel pipes",
+        "The wall that the highest pressure needs, with 2 mm for corrosion, or that handling "
+        "needs if that is more. Round it up to a plate that is made.",
+        columns={
+            "bore_mm": above_zero("Inner diameter", "mm"),
+            "pressure_m": above_zero("Highest pressure, surge included, as head", "m"),
+            "wall_mm": above_zero("Least wall thickness", "mm"),
+        },
+        key=["bore_mm", "pressure_m"],
+        role="printed",
+        since="1.1.0",
+        sources=["esha2004"],
+        scales={"bore_mm": "linear", "pressure_m": "linear"},
+        exact=Exact("penstock", lambda at: {"wall_mm": steel_wall_of(at)}),
+        physics={
+            "a wider pipe needs a thicker wall": lambda _: rises(
+                pl.col("wall_mm"), "bore_mm", "pressure_m"
+            )
+        },
+        formula={
+            "walls follow the formula": lambda frame: close(frame["wall_mm"], steel_wall_of(frame))
+        },
+    ),
+    declare(
+        "ductile_pipes",
+        "Ductile iron pipes",
+        "EN 545 sizes with one maker's least walls. The class is the pressure in bar, which we "
+        "let the surge reach but not pass. Below DN 200 we assume that size's wall.",
+        columns={
+            "dn": above_zero("Nominal size DN", "mm"),
+            "outer_mm": above_zero("Outer diameter", "mm"),
+            "pressure_class": above_zero("Pressure class C", "bar"),
+            "wall_mm": above_zero("Least wall thickness", "mm"),
+            "lining_mm": above_zero("Mortar lining", "mm"),
+            "wall_is_assumed": flag("Whether we assumed the wall"),
+        },
+        key=["outer_mm", "pressure_class"],
+        role="read",
+        since="1.1.0",
+        sources=["en545"],
+        physics={
+            "the wall bears its class, by the rule 3 C D / (8400 + 3 C)": lambda _: (
+                pl.col("wall_mm") + 0.06
+                >= 3
+                * pl.col("pressure_class")
+                * pl.col("outer_mm")
+                / (8400 + 3 * pl.col("pressure_class"))
+            )
         },
     ),
     declare(

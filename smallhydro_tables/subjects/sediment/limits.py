@@ -18,6 +18,7 @@ from smallhydro_tables.core.numeric import (
 )
 from smallhydro_tables.core.public import look_up
 from smallhydro_tables.core.release.store import arrays, per_release
+from smallhydro_tables.subjects.turbines.ranges import warn_outside_heads
 
 LIMIT_INTERPOLATIONS = ("step", "linear")
 
@@ -52,7 +53,10 @@ def particle_limit(
         return limit_mm
 
     rules = (HEAD_M, Condition(_has_no_limit, _explain_no_limit))
-    return evaluate(formula, rules, out_of_range, turbine=codes("turbine", turbine), head_m=head_m)
+    code = codes("turbine", turbine)
+    limit_mm = evaluate(formula, rules, out_of_range, turbine=code, head_m=head_m)
+    warn_outside_heads(code, head_m)
+    return limit_mm
 
 
 @look_up("sediment")

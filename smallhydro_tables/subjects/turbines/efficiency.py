@@ -78,8 +78,28 @@ def crossflow(load: Floats, head_m: Floats, design_m3s: Floats, jets: Floats) ->
 
 CURVES = {curve.__name__: curve for curve in (francis, kaplan, propeller, pelton, turgo, crossflow)}
 
+# Their formulas do not fall with size, as those of reaction turbines do.
+UNSIZED = ("pelton", "turgo", "crossflow")
+
+
+def small_machine_factor(design_m3s: Floats) -> Floats:
+    decades = np.maximum(np.log10(constant("small_machine_m3s") / design_m3s), 0)
+    return np.maximum(1 - constant("small_machine_loss") * decades, 0)
+
+
+def generator_efficiency(shaft_kw: Floats) -> Floats:
+    """Linear in the logarithm of the power, between a small generator and a large one."""
+    sizes = ("small", "large")
+    powers_kw = [constant(f"{size}_generator_kw") for size in sizes]
+    return np.interp(
+        np.log(shaft_kw),
+        np.log(powers_kw),
+        [constant(f"{size}_generator_efficiency") for size in sizes],
+    )
+
 
 def part_load(
     turbine: str, load: Floats, head_m: Floats, design_m3s: Floats, jets: Floats
 ) -> Floats:
-    return np.maximum(CURVES[turbine](load, head_m, design_m3s, jets), 0)
+    derating = small_machine_factor(design_m3s) if turbine in UNSIZED else 1
+    return np.maximum(CURVES[turbine](load, head_m, design_m3s, jets), 0) * derating

@@ -17,6 +17,7 @@ from smallhydro_tables.core.numeric import (
 )
 from smallhydro_tables.core.public import look_up
 from smallhydro_tables.subjects.turbines import efficiency
+from smallhydro_tables.subjects.turbines.ranges import warn_outside_heads
 
 FLOW_RATIO, DESIGN_FLOW_M3S, JETS = arguments("turbines", "flow_ratio", "design_flow_m3s", "jets")
 
@@ -53,7 +54,9 @@ def turbine_efficiency(
 ) -> Floats:
     """Efficiency of one turbine at part load, without its generator.
 
-    There are curves for francis, kaplan, propeller, pelton, turgo and crossflow.
+    There are curves for francis, kaplan, propeller, pelton, turgo and crossflow. The last three
+    lose a tenth of their efficiency for each tenfold design flow below 0.1 m3/s, which is an
+    assumption.
 
     References
     ----------
@@ -79,7 +82,7 @@ def turbine_efficiency(
         ),
         rated_heads("francis").explain,
     )
-    return evaluate(
+    found = evaluate(
         formula,
         (FLOW_RATIO, low_head, HEAD_M, DESIGN_FLOW_M3S, JETS),
         out_of_range,
@@ -89,3 +92,5 @@ def turbine_efficiency(
         design_flow_m3s=design_flow_m3s,
         jets=jets,
     )
+    warn_outside_heads(code, head_m)
+    return found

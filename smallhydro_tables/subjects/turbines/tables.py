@@ -3,7 +3,16 @@
 import polars as pl
 
 from smallhydro_tables.core.arguments import Argument
-from smallhydro_tables.core.declare import Exact, above_zero, close, declare, like, number, text
+from smallhydro_tables.core.declare import (
+    Exact,
+    above_zero,
+    close,
+    declare,
+    integer,
+    like,
+    number,
+    text,
+)
 from smallhydro_tables.core.numeric import Flags, Floats
 from smallhydro_tables.subjects.turbines.lookups import turbine_efficiency
 
@@ -18,6 +27,41 @@ def _follows_the_curves(frame: pl.DataFrame) -> Flags:
 
 
 TABLES = [
+    declare(
+        "turbine_ranges",
+        "Ranges of turbine types",
+        "Where each type is used. The specific speed is nQE = n √Q / (g H)^0.75 for one jet, "
+        "with n in revolutions a second; its usual value is the factor over the head to the "
+        "exponent. Limits on the runner and its speed are our assumptions.",
+        columns={
+            "turbine": text("Turbine type"),
+            "min_head_m": above_zero("Least head", "m"),
+            "micro_min_head_m": above_zero("Least head of a micro unit", "m"),
+            "max_head_m": above_zero("Greatest head", "m"),
+            "min_specific_speed": above_zero("Least nQE", nullable=True),
+            "max_specific_speed": above_zero("Greatest nQE", nullable=True),
+            "usual_speed_factor": above_zero("Factor of the usual nQE", nullable=True),
+            "usual_speed_exponent": above_zero("Its exponent", nullable=True),
+            "max_jets": integer("Most jets"),
+            "min_load": number("Least load", low=0, high=1),
+            "min_runner_m": above_zero("Smallest runner", "m"),
+            "max_runner_m": above_zero("Largest runner", "m"),
+            "min_speed_rpm": above_zero("Least speed", "rpm"),
+            "max_flow_m3s": above_zero("Greatest flow", "m³/s", nullable=True),
+            "note": text("Note"),
+        },
+        key=["turbine"],
+        role="read",
+        since="1.1.0",
+        sources=["esha2004"],
+        physics={
+            "each range rises": lambda _: (
+                (pl.col("micro_min_head_m") <= pl.col("min_head_m"))
+                & (pl.col("min_head_m") < pl.col("max_head_m"))
+                & (pl.col("min_runner_m") < pl.col("max_runner_m"))
+            )
+        },
+    ),
     declare(
         "turbine_efficiency",
         "Part-load efficiency of turbines",

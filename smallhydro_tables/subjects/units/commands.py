@@ -11,14 +11,24 @@ catalog = optional("units", "catalog", kind=PATH)
 
 @command("units")
 @required("units", "head_m", "flow_m3s")
+@optional("units", "load_kw")
 @catalog
 def units(style: str, **options: Any) -> None:
     """Micro-HPP units that fit a head and a flow, most powerful first."""
     from smallhydro_tables.subjects.units.selection import implausibility_notes
 
     frame = sht.select_units(**options)
-    brief = frame.drop("printed_name", "frequency_hz", "relative_price_per_kwh")
+    brief = frame.drop(
+        "printed_name",
+        "frequency_hz",
+        "relative_price_per_kwh",
+        *["units_needed"] * (options["load_kw"] is None),
+    )
     show_frame(brief if style == "table" else frame, style)
     note(*implausibility_notes(frame))
-    if frame.is_empty():
+    if frame.height and not frame["suits"].any():
+        note("None is made for about this head. See `smallhydro turbines`.")
+    if frame.is_empty() and options["load_kw"]:
+        note("No unit covers this load here, alone or as a pair. See `smallhydro turbines`.")
+    elif frame.is_empty():
         note("No unit fits: each needs more head or more flow. See `smallhydro show units`.")

@@ -17,7 +17,10 @@ def section_flow_m3s(width_m: Array, depth_m: Array, velocity_ms: Array) -> Arra
 
 
 def unit_fits(
-    unit_head_m: "pl.Expr", unit_flow_m3s: "pl.Expr", head_m: float, flow_m3s: float
+    unit_head_m: "pl.Expr",
+    unit_flow_m3s: "pl.Expr",
+    head_m: "float | pl.Expr",
+    flow_m3s: "float | pl.Expr",
 ) -> "pl.Expr":
     """Rule 16: the unit needs no more head and no more flow than the site has."""
     return (unit_head_m <= head_m * SLACK) & (unit_flow_m3s <= flow_m3s * SLACK)
@@ -25,3 +28,10 @@ def unit_fits(
 
 def unit_fits_in_excel(unit_head_m: str, unit_flow_m3s: str, head_m: str, flow_m3s: str) -> str:
     return f"({unit_head_m}<={head_m}*{SLACK})*({unit_flow_m3s}<={flow_m3s}*{SLACK})"
+
+
+def unit_suits(
+    plausible: "pl.Expr", unit_head_m: "pl.Expr", head_m: "float | pl.Expr"
+) -> "pl.Expr":
+    """Of the units that fit, those that are possible and made for about this head."""
+    return plausible & (head_m <= unit_head_m * constant("suiting_head_ratio") * SLACK)

@@ -15,7 +15,8 @@ from smallhydro_tables.core.numeric import (
 )
 from smallhydro_tables.core.physics import water_power_kw
 from smallhydro_tables.core.public import look_up
-from smallhydro_tables.core.release.store import arrays
+from smallhydro_tables.core.release.store import arrays, constant
+from smallhydro_tables.subjects.turbines.ranges import warn_outside_heads
 from smallhydro_tables.subjects.units.formulas import section_flow_m3s
 
 SECTION = arguments("units", "width_m", "depth_m", "velocity_ms")
@@ -47,6 +48,34 @@ def section_flow(
 
 
 @look_up("units")
+def section_head(
+    drop_m: Numbers, length_m: Numbers, *, out_of_range: OutOfRange = "raise"
+) -> Floats:
+    """The head of a section for portable units, in m: the river's mean drop over 100 m.
+
+    References
+    ----------
+    Asanov et al. (2021).
+
+    Examples
+    --------
+    >>> section_head(drop_m=45, length_m=500)
+    9.0
+    """
+
+    def formula(drop_m: Array, length_m: Array) -> Array:
+        return drop_m / length_m * constant("section_length_m")
+
+    return evaluate(
+        formula,
+        arguments("units", "drop_m", "length_m"),
+        out_of_range,
+        drop_m=drop_m,
+        length_m=length_m,
+    )
+
+
+@look_up("units")
 def turbine_power(
     turbine: Names, flow_m3s: Numbers, head_m: Numbers, *, out_of_range: OutOfRange = "raise"
 ) -> Floats:
@@ -69,7 +98,7 @@ def turbine_power(
         lambda given: np.isnan(_efficiency(given["turbine"])),
         lambda given: explain_no_efficiency(known("turbine")[int(given["turbine"])]),
     )
-    return evaluate(
+    power_kw = evaluate(
         formula,
         (FLOW_M3S, HEAD_M, rated),
         out_of_range,
@@ -77,6 +106,8 @@ def turbine_power(
         flow_m3s=flow_m3s,
         head_m=head_m,
     )
+    warn_outside_heads(codes("turbine", turbine), head_m)
+    return power_kw
 
 
 def explain_no_efficiency(turbine: str) -> str:

@@ -1,0 +1,35 @@
+"""What steps 1 to 3 settle for a basin, whatever its width."""
+
+from dataclasses import dataclass
+
+from smallhydro_tables.core.numeric import Floats
+from smallhydro_tables.design.basin.settings import Settings
+from smallhydro_tables.design.basin.terrain import Terrain
+from smallhydro_tables.subjects.pipes import formulas as pipes
+
+Parts = dict[str, Floats]
+
+
+@dataclass(frozen=True)
+class Brief:
+    flow_m3s: float
+    d_mm: float
+    settling_ms: float
+    rack_clearance_mm: float
+    bore_m: float
+    terrain: Terrain
+    settings: Settings
+    fixed_usd: float
+    usd_per_m3: float
+    chambers: int = 1
+
+    @property
+    def mouth_m(self) -> float:
+        return max(pipes.bore_m(self.flow_m3s, self.settings.mouth_velocity_ms), self.bore_m)
+
+    @property
+    def least_width_m(self) -> float:
+        return max(
+            self.mouth_m + 2 * self.settings.mouth_margin_m,
+            self.chambers * self.settings.min_width_m,
+        )

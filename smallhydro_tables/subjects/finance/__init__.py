@@ -1,0 +1,3 @@
+"""Whether a plant pays."""
+
+ORDER = 90

@@ -1,0 +1,128 @@
+"""A pipe's losses and pressures, for arguments that have been checked."""
+
+from typing import Any
+
+import numpy as np
+
+from smallhydro_tables.core import water
+from smallhydro_tables.core.numeric import SLACK, Arguments, Array, Floats
+from smallhydro_tables.core.physics import water_power_kw
+from smallhydro_tables.core.release.store import arrays, constant
+from smallhydro_tables.subjects.pipes import formulas
+from smallhydro_tables.subjects.pipes.materials import Wall, holds_vacuum, property_of, wall_of
+
+
+@np.errstate(all="ignore")
+def assess(given: Arguments, material: str, as_paper: bool = False) -> dict[str, Any]:
+    """Every number of a `Penstock`, and its verdicts."""
+    head_m, present = given["head_m"], 0 * given["head_m"] + 1
+
+    def bore_mm(wall: Wall) -> Array:
+        return constant("paper_bore_mm") * present if as_paper else wall.bore_mm
+
+    def pressure_m(wall: Wall) -> Array:
+        velocity_ms = formulas.velocity_ms(given["flow_m3s"], bore_mm(wall) / 1000)
+        return head_m + _rise_m(given, material, velocity_ms, wall.wave_speed_ms)
+
+    wall = wall_of(material, given, pressure_m)
+    parts: dict[str, Any] = losses(given, material, bore_mm(wall), as_paper)
+    parts |= _pressures(given, material, parts["velocity_ms"], wall)
+    holds = parts["max_pressure_m"] <= wall.allowed_pressure_m * SLACK
+    bears_handling = material != "steel" or wall.wall_mm * SLACK >= formulas.steel_wall_mm(
+        wall.bore_mm, 0
+    )
+    return parts | {
+        "outer_mm": given["outer_mm"],
+        "sdr": given["sdr"] if material == "pe100" else given["outer_mm"] / wall.wall_mm,
+        "wall_mm": wall.wall_mm,
+        "mass_kg_per_m": wall.mass_kg_per_m,
+        "wave_speed_ms": wall.wave_speed_ms,
+        "pressure_class": wall.pressure_class,
+        "holds_vacuum": holds_vacuum(material, given["outer_mm"], wall.wall_mm),
+        "ok": holds & bears_handling & (parts["net_head_m"] > 0),
+    }
+
+
+def losses(
+    given: Arguments, material: str, bore_mm: Array, as_paper: bool = False
+) -> dict[str, Floats]:
+    velocity_ms = formulas.velocity_ms(given["flow_m3s"], bore_mm / 1000)
+    if as_paper:
+        factor: Floats = constant("paper_friction_factor") + 0 * bore_mm
+    else:
+        reynolds = velocity_ms * bore_mm / 1000 / water.viscosity_m2s(given["temp_c"])
+        roughness_mm = (
+            given["roughness_mm"]
+            if "roughness_mm" in given
+            else property_of(material, "roughness_mm")
+        )
+        factor = formulas.friction_factor(reynolds, roughness_mm / bore_mm)
+    friction_m = formulas.friction_slope(factor, velocity_ms, bore_mm / 1000) * given["length_m"]
+    local_m = given.get("local_share", constant("local_share")) * friction_m
+    if "fittings_k" in given:
+        local_m = given["fittings_k"] * formulas.velocity_head_m(velocity_ms)
+    elif "local_share" not in given and not as_paper:
+        local_m = np.maximum(
+            local_m, constant("least_fittings_k") * formulas.velocity_head_m(velocity_ms)
+        )
+    loss_m = friction_m + local_m
+    net_head_m = given["head_m"] - loss_m
+    return {
+        "bore_mm": bore_mm,
+        "velocity_ms": velocity_ms,
+        "friction_factor": factor,
+        "loss_m_per_m": loss_m / given["length_m"],
+        "loss_m": loss_m,
+        "loss_percent": 100 * loss_m / given["head_m"],
+        "net_head_m": net_head_m,
+        "power_kw": given["efficiency"]
+        * water_power_kw(given["flow_m3s"], np.maximum(net_head_m, 0)),
+    }
+
+
+def _rise_m(given: Arguments, material: str, velocity_ms: Floats, wave_ms: Array) -> Floats:
+    if "closure_s" not in given:
+        return given["head_m"] * given.get("surge_ratio", _band_ratio(given["head_m"]))
+    if material != "pe100":
+        return formulas.gate_surge_m(
+            given["head_m"], velocity_ms, given["length_m"], wave_ms, given["closure_s"]
+        )
+    gradual_m = formulas.surge_times_closure(velocity_ms, given["length_m"]) / given["closure_s"]
+    return np.minimum(formulas.sudden_surge_m(velocity_ms, wave_ms), gradual_m)
+
+
+def _pressures(
+    given: Arguments, material: str, velocity_ms: Floats, wall: Wall
+) -> dict[str, Floats]:
+    head_m, length_m, allowed_m = given["head_m"], given["length_m"], wall.allowed_pressure_m
+    rise_m = _rise_m(given, material, velocity_ms, wall.wave_speed_ms)
+    if "closure_s" in given:
+        max_static_m = np.maximum(allowed_m - rise_m, 0)
+    elif "surge_ratio" in given:
+        max_static_m = allowed_m / (1 + given["surge_ratio"])
+    else:
+        heads_m = np.append(np.linspace(0, arrays("surge_bands")["head_m"].max(), 5001), 1e6)
+        max_static_m = np.interp(allowed_m, heads_m * (1 + _band_ratio(heads_m)), heads_m)
+    margin_m, sudden_m = (
+        np.maximum(allowed_m - head_m, 0),
+        formulas.sudden_surge_m(velocity_ms, wall.wave_speed_ms),
+    )
+    if material == "pe100":
+        closure_s: Floats = formulas.surge_times_closure(velocity_ms, length_m) / margin_m
+    else:
+        closure_s = formulas.gate_closure_s(
+            head_m, velocity_ms, length_m, wall.wave_speed_ms, margin_m
+        )
+    return {
+        "surge_ratio": rise_m / head_m,
+        "max_pressure_m": head_m + rise_m,
+        "allowed_pressure_m": allowed_m,
+        "max_static_head_m": max_static_m,
+        "sudden_stop_pressure_m": head_m + sudden_m,
+        "min_closure_s": np.where(sudden_m <= margin_m, 0.0, closure_s),
+    }
+
+
+def _band_ratio(head_m: Array) -> Array:
+    bands = arrays("surge_bands")
+    return np.interp(head_m, bands["head_m"], bands["surge_ratio"])

@@ -1,0 +1,149 @@
+import math
+
+import numpy as np
+import pytest
+
+import smallhydro_tables as sht
+from smallhydro_tables.core.text import heard
+from smallhydro_tables.subjects.turbines.efficiency import generator_efficiency
+
+
+def test_the_guides_two_examples():
+    francis, pelton = (
+        sht.select_turbines(*site).row(0, named=True) for site in ((100, 0.9), (400, 0.42))
+    )
+    assert (francis["turbine"], francis["speed_rpm"], round(francis["specific_speed"], 3)) == (
+        "francis",
+        1500,
+        0.135,
+    )
+    assert (
+        pelton["turbine"],
+        pelton["speed_rpm"],
+        pelton["jets"],
+        round(pelton["specific_speed"], 3),
+    ) == ("pelton", 1000, 1, 0.022)
+    assert pelton["runner_m"] == pytest.approx(0.815, abs=0.002)
+
+
+@pytest.mark.parametrize(
+    ("turbine", "head_m", "flow_m3s", "runner", "thoma"),
+    [
+        ("francis", 100, 0.9, (0.31, 2.488), (1.2715, 1.41)),
+        ("kaplan", 8, 12, (0.79, 1.602), (1.5241, 1.46)),
+    ],
+)
+def test_a_reaction_turbine_by_the_guides_formulas(turbine, head_m, flow_m3s, runner, thoma):
+    row = (
+        sht.select_turbines(head_m, 2 * flow_m3s, units=2, altitude_m=1000)
+        .filter(turbine=turbine)
+        .row(0, named=True)
+    )
+    nqe = row["speed_rpm"] / 60 * math.sqrt(flow_m3s) / (9.81 * head_m) ** 0.75
+    sigma = thoma[0] * nqe ** thoma[1] + 4 / (19.62 * head_m)
+    assert 6000 / row["speed_rpm"] % 2 == pytest.approx(0, abs=1e-9)
+    assert row["runner_m"] == pytest.approx(
+        84.5 * (runner[0] + runner[1] * nqe) * math.sqrt(head_m) / row["speed_rpm"]
+    )
+    # The standard atmosphere has 89.87 kPa at 1,000 m.
+    assert row["suction_head_m"] == pytest.approx(
+        (89.87 - 1.23) / 9.81 + 4 / 19.62 - sigma * head_m, abs=0.03
+    )
+    assert row["power_kw"] == pytest.approx(
+        9.81 * 2 * flow_m3s * head_m * sht.turbine_efficiency(turbine, 1, head_m, flow_m3s)
+    )
+
+
+def test_impulse_runners_move_with_their_jets():
+    rows = sht.select_turbines(120, 0.3).rows_by_key("turbine", named=True, unique=True)
+    assert rows["crossflow"]["speed_rpm"] * rows["crossflow"]["runner_m"] == pytest.approx(
+        39.85 * math.sqrt(120)
+    )
+    assert rows["turgo"]["speed_rpm"] * rows["turgo"]["runner_m"] == pytest.approx(
+        60 * 0.68 * math.sqrt(120)
+    )
+    assert (
+        sht.select_turbines(120, 0.3, frequency_hz=60)["speed_rpm"]
+        .is_in([1800.0, 1200, 900, 720, 600])
+        .all()
+    )
+
+
+@pytest.mark.parametrize(
+    ("site", "first"),
+    [
+        ((600, 1), "pelton"),
+        ((300, 1), "pelton"),
+        ((60, 5), "francis"),
+        ((8, 10), "kaplan"),
+        ((10, 0.1), "crossflow"),
+        ((40, 0.01), "pelton"),
+    ],
+)
+def test_the_usual_type_comes_first(site, first):
+    assert sht.select_turbines(*site)["turbine"][0] == first
+
+
+@pytest.mark.parametrize(
+    ("site", "cure"),
+    [
+        ((1, 5), "heads of 2 to 1300"),
+        ((3, 300), "units would"),
+        ((3, 0.002), "too small"),
+        ((3, 9000), "too large"),
+    ],
+)
+def test_when_none_suits_it_says_what_would(site, cure):
+    with pytest.warns(sht.SmallHydroWarning, match=cure):
+        assert sht.select_turbines(*site).is_empty()
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda: sht.turbine_efficiency(["francis", "kaplan"], 1, [100, 400], 1),
+        lambda: sht.annual_energy(sht.FlowRegime(1, 1, 2), 400, 1, turbine="kaplan"),
+        lambda: sht.turbine_power("propeller", 1, 400),
+        lambda: sht.desander(1, 400, "kaplan", d_mm=0.3),
+        lambda: sht.particle_limit("francis", 400),
+        lambda: sht.equipment_cost("kaplan", 500, 400),
+        lambda: sht.screen({"head_m": [9, 400], "flow_m3s": [1, 1], "turbine": ["kaplan"] * 2}),
+    ],
+)
+def test_a_turbine_outside_its_range_warns_wherever_it_is_named(ask):
+    with heard() as cautions:
+        ask()
+    assert any("400 m is outside" in each for each in cautions)
+
+
+def test_small_machines_are_derated_and_generators_grow_better():
+    assert sht.turbine_efficiency("pelton", 0.664, 200, 0.02) == pytest.approx(
+        0.92 * (1 - 0.1 * math.log10(5))
+    )
+    assert sht.turbine_efficiency("crossflow", 1, 20, [0.01, 0.1]) == pytest.approx(
+        [0.9 * 0.79, 0.79]
+    )
+    assert generator_efficiency(np.array([1, 10, 100, 1000, 9000])) == pytest.approx(
+        [0.91, 0.91, 0.94, 0.97, 0.97]
+    )
+
+
+def test_a_makers_curve(tmp_path):
+    (tmp_path / "curve.csv").write_text("Нагрузка, %;КПД, %\n100;88\n40;70\n70;90,0\n", "cp1251")
+    with heard():
+        found = sht.annual_energy(
+            [0.35, 0.55, 2], 100, 1, efficiency_curve=tmp_path / "curve.csv", min_turbine_ratio=0.1
+        )
+    assert found.energy_mwh == pytest.approx(8.76 * 981 * (0.55 * 0.8 + 0.88) / 3)
+    with pytest.raises(sht.InputError, match="up to 1"):
+        sht.annual_energy(
+            [1], 100, 1, efficiency_curve={"load": [0.2, 0.6], "efficiency": [0.7, 0.9]}
+        )
+
+
+def test_the_command_draws_its_chart(run, tmp_path):
+    assert (
+        "pelton"
+        in run("turbines --head-m 400 --flow-m3s 0.42 --lang uk --plot", tmp_path / "a.svg").out
+    )
+    assert "Пелтон" in (tmp_path / "a.svg").read_text("utf-8")
