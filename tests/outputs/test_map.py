@@ -1,3 +1,5 @@
+import json
+
 import pytest
 from matplotlib import image
 
@@ -28,6 +30,8 @@ def agrees(page, root):
         assert [(cell.split(" (")[0], "impossible" not in cell) for cell in shown] == units[
             "name", "plausible"
         ].rows()
+        suits = page.locator("#units td:last-child").all_inner_texts()
+        assert [cell == "yes" for cell in suits] == units["suits"].to_list()
 
     return check
 
@@ -106,3 +110,54 @@ def test_a_file_from_a_european_excel_and_a_wrong_file(page, agrees, tmp_path):
     (tmp_path / "other.csv").write_text("a,b\n1,2\n")
     assert "no header" in upload(page, "#csv-file", tmp_path / "other.csv")
     assert page.locator(".marker").count() == 1
+
+
+def test_the_first_view_has_a_grid_and_a_hint_until_work_begins(page):
+    assert "gradient" in page.locator("#map").evaluate(
+        "map => getComputedStyle(map).backgroundImage"
+    )
+    assert page.is_visible("#hint")
+    page.click("#map", position={"x": 300, "y": 420})
+    page.reload()
+    assert page.is_hidden("#hint")
+
+
+@pytest.mark.parametrize("lang", ["en", "ru", "uk"])
+@pytest.mark.parametrize("size", [(768, 1024), (1024, 768)])
+def test_on_a_tablet_nothing_overflows_and_a_finger_hits_every_control(
+    run, tab, tmp_path, size, lang
+):
+    run("map --lang", lang, "-o", tmp_path / "map.html")
+    tab.set_viewport_size({"width": size[0], "height": size[1]})
+    tab.goto((tmp_path / "map.html").as_uri())
+    assert tab.evaluate("document.documentElement.scrollWidth") <= size[0]
+    boxes = [each.bounding_box() for each in tab.locator("button, select, input:visible").all()]
+    assert min(min(box["width"], box["height"]) for box in boxes) >= 44
+    assert tab.inner_text("#flow").startswith("0." if lang == "en" else "0,")
+
+
+def test_a_marker_is_dragged_and_no_section_is_added(page):
+    box, count = page.locator("#map").bounding_box(), page.locator(".marker").count()
+    page.hover("#marker-0")
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
+    page.mouse.up()
+    page.locator("#undo:enabled").wait_for()
+    saved = json.loads(page.evaluate("localStorage['smallhydro-map-1']"))["sections"][0]
+    assert (saved["map_x"], saved["map_y"]) == pytest.approx((500, 350), abs=2)
+    assert page.locator(".marker").count() == count
+
+
+def test_what_the_released_page_saved_still_loads(page, agrees, root):
+    """Both files were written by the page of 9b4d481."""
+    folder = root / "tests/data/released_map"
+    assert "Loaded 5" in upload(page, "#csv-file", folder / "sections.csv")
+    page.select_option("#river", "Чу")
+    agrees(2.5, 0.4, 0.9, 12)
+    page.evaluate(
+        "saved => localStorage['smallhydro-map-1'] = saved",
+        (folder / "storage.json").read_text("utf-8"),
+    )
+    page.reload()
+    assert (page.input_value("#river"), page.input_value("[name=section]")) == ("Чу", '=Брід, "1"')
+    agrees(2.5, 0.4, 0.9, 12)

@@ -41,12 +41,12 @@ function fromCsv(bytes, river) {
   const names = (row) => row.map((cell) => cell.toLowerCase().replace(/^name$/, "section"));
   const isHeader = (row) => MEASURES.every((column) => names(row).includes(column));
   const rows = [",", ";", "\t"].map((delimiter) => splitRows(text, delimiter)).find((all) => all.some(isHeader));
-  if (!rows) throw new Error(`it has no header with ${MEASURES.join(", ")}. Save a CSV file here to see the layout.`);
+  if (!rows) throw new Error(fill("noHeader", { columns: MEASURES.join(", ") }));
   const start = rows.findIndex(isHeader);
   const header = names(rows[start]);
   return rows.slice(start + 1).map((row, index) => {
     if (row.slice(header.length).some(Boolean)) {
-      throw new Error(`row ${index + 1} has more cells than the header. Save it with semicolons.`);
+      throw new Error(fill("longRow", { row: index + 1 }));
     }
     const cell = (column) => {
       const value = row[header.indexOf(column)] ?? "";

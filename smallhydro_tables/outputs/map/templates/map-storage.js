@@ -12,16 +12,24 @@ function loadWork(warn) {
     }
   } catch {
     if (saved) localStorage.setItem(`${WORK_KEY}-unreadable`, saved);
-    warn("Saved work could not be read, so the published sections are shown.");
+    warn(fill("unreadable"));
   }
   return { rivers: [...release.rivers], river: release.rivers[0], sections: structuredClone(release.sections) };
+}
+
+function hasSavedWork() {
+  try {
+    return localStorage.getItem(WORK_KEY) !== null;
+  } catch {
+    return false;
+  }
 }
 
 function saveWork(work, warn) {
   try {
     localStorage.setItem(WORK_KEY, JSON.stringify(work));
   } catch {
-    warn("This browser cannot keep your work. Save a CSV file before you leave.");
+    warn(fill("notKept"));
   }
 }
 

@@ -2,15 +2,19 @@
 const byId = (id) => document.getElementById(id);
 const say = (message) => (byId("status").textContent = message);
 const GRID = { width: 1000, height: 700 };
+// A finger that moves less than this has only tapped.
+const STEADY_PIXELS = 8;
 const MOVES = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 const fields = byId("editor").elements;
 const history = [];
 let work = loadWork(say);
 let size = GRID;
+let isNew = !hasSavedWork();
 
 const onRiver = () => work.sections.filter((section) => section.river === work.river);
 const selected = () => onRiver()[work.selected ?? 0];
-const rounded = (value) => String(Number(value.toPrecision(4)));
+const marked = (value) => (typeof value === "number" ? String(value).replace(".", release.decimalMark) : value);
+const rounded = (value) => Number(value.toPrecision(4));
 
 function element(tag, text, properties = {}) {
   return Object.assign(document.createElement(tag), { textContent: text }, properties);
@@ -18,7 +22,7 @@ function element(tag, text, properties = {}) {
 
 function tableRow(cells, className = "") {
   const row = element("tr", "", { className });
-  row.append(...cells.map((cell) => element("td", cell)));
+  row.append(...cells.map((cell) => element("td", marked(cell))));
   return row;
 }
 
@@ -26,25 +30,27 @@ function showResults(section) {
   const values = MEASURES.map((name) => toNumber(section[name]));
   const wrong = MEASURES.filter((_, index) => !(values[index] > 0 && Number.isFinite(values[index])));
   for (const name of MEASURES) fields[name].setAttribute("aria-invalid", wrong.includes(name) && fields[name].value !== "");
-  const labels = wrong.map((name) => name.split("_")[0]).join(", ");
-  byId("problem").textContent = wrong.length ? `Type a number above zero for: ${labels}.` : "";
+  const labels = wrong.map((name) => release.measures[name].split(",")[0].toLowerCase()).join(", ");
+  byId("problem").textContent = wrong.length ? fill("needed", { labels }) : "";
   byId("results").hidden = wrong.length > 0;
   if (wrong.length) return;
 
   const [width, depth, velocity, head] = values;
   const flow = sectionFlow(width, depth, velocity);
-  byId("flow").textContent = rounded(flow);
+  byId("flow").textContent = marked(rounded(flow));
   byId("powers").replaceChildren(
     ...release.turbines.map((type) =>
-      tableRow([type.printed_name, type.efficiency, rounded(release.gravity * flow * head * type.efficiency)]),
+      tableRow([type.name, type.efficiency, rounded(release.gravity * flow * head * type.efficiency)]),
     ),
   );
   const units = release.units.filter((unit) => unitFits(unit, head, flow));
   byId("count").textContent = units.length;
   byId("units").replaceChildren(
     ...units.map((unit) => {
-      const flag = unit.plausible ? "" : ` (impossible: ${unit.implied_efficiency.toFixed(2)} × the water's power)`;
-      return tableRow([unit.name + flag, unit.head_m, unit.flow_m3s, unit.power_kw], unit.plausible ? "" : "implausible");
+      const flag = unit.plausible ? "" : ` (${fill("impossible", { ratio: marked(Number(unit.implied_efficiency.toFixed(2))) })})`;
+      const suits = unitSuits(unit, head);
+      const look = unit.plausible ? (suits ? "" : "unsuited") : "implausible";
+      return tableRow([unit.name + flag, unit.head_m, unit.flow_m3s, unit.power_kw, fill(suits ? "yes" : "no")], look);
     }),
   );
 }
@@ -69,7 +75,34 @@ function sectionButton(section, index, isMarker) {
     const [right, down] = MOVES[event.key].map((step) => step * Math.ceil(size.width / 200));
     change(() => Object.assign(section, { map_x: place(x + right, size.width), map_y: place(y + down, size.height) }));
   };
+  onDrag(button, (point) => {
+    const [map_x, map_y] = [place(Math.round(point.x), size.width), place(Math.round(point.y), size.height)];
+    change(() => Object.assign(section, { map_x, map_y }), { undoable: true });
+  });
   return button;
+}
+
+function pointOnMap(event) {
+  const box = byId("map").getBoundingClientRect();
+  return { x: ((event.clientX - box.left) / box.width) * size.width, y: ((event.clientY - box.top) / box.height) * size.height };
+}
+
+function onDrag(marker, drop) {
+  marker.onpointerdown = (start) => {
+    let hasMoved = false;
+    marker.setPointerCapture(start.pointerId);
+    marker.onpointermove = (event) => {
+      const [right, down] = [event.clientX - start.clientX, event.clientY - start.clientY];
+      hasMoved ||= Math.hypot(right, down) > STEADY_PIXELS;
+      if (hasMoved) marker.style.translate = `${right}px ${down}px`;
+    };
+    marker.onpointerup = marker.onpointercancel = (event) => {
+      marker.onpointermove = marker.onpointerup = marker.onpointercancel = null;
+      marker.style.translate = "";
+      // After the click that ends a drag, which would otherwise land on the map and add a section.
+      if (hasMoved && event.type === "pointerup") setTimeout(drop, 0, pointOnMap(event));
+    };
+  };
 }
 
 function show({ keepFields = false } = {}) {
@@ -79,11 +112,12 @@ function show({ keepFields = false } = {}) {
   byId("map").style.aspectRatio = `${size.width} / ${size.height}`;
   byId("markers").replaceChildren(...onRiver().map((section, index) => sectionButton(section, index, true)));
   byId("sections").replaceChildren(...onRiver().map((section, index) => sectionButton(section, index, false)));
+  byId("hint").hidden = !isNew && (onRiver().length > 0 || !byId("picture").hidden);
   byId("undo").disabled = history.length === 0;
   const section = selected();
   byId("selected").hidden = !section;
   if (section) {
-    if (!keepFields) for (const field of fields) field.value = section[field.name] ?? "";
+    if (!keepFields) for (const field of fields) field.value = marked(section[field.name] ?? "");
     showResults(section);
   }
   if (focused) byId(focused)?.focus();
@@ -94,6 +128,7 @@ function change(act, { undoable = false, keepFields = false } = {}) {
   say("");
   act();
   // Undo goes back to just before a deletion or a load, so later typing ends the chance.
+  if (undoable || keepFields) isNew = false;
   if (undoable) history.push(before);
   else if (keepFields) history.length = 0;
   saveWork(work, say);
@@ -111,14 +146,15 @@ async function showPicture(file) {
   size = shown ? { width: picture.naturalWidth, height: picture.naturalHeight } : GRID;
   picture.hidden = byId("remove-picture").disabled = !shown;
   byId("map").classList.toggle("grid", !shown);
+  isNew &&= !shown;
   show({ keepFields: true });
   return shown;
 }
 
 function addSection(x, y) {
   let number = onRiver().length + 1;
-  while (onRiver().some((section) => section.section === `Section ${number}`)) number += 1;
-  const section = { river: work.river, section: `Section ${number}`, map_x: Math.round(x), map_y: Math.round(y) };
+  while (onRiver().some((section) => section.section === fill("section", { number }))) number += 1;
+  const section = { river: work.river, section: fill("section", { number }), map_x: Math.round(x), map_y: Math.round(y) };
   change(() => {
     work.selected = onRiver().length;
     work.sections.push(section);
@@ -130,7 +166,7 @@ function addSection(x, y) {
 function onFile(id, use) {
   byId(id).onchange = async ({ target }) => {
     const [file] = target.files;
-    if (file) await use(file).catch((error) => say(`Cannot use ${file.name}: ${error.message}`));
+    if (file) await use(file).catch((error) => say(fill("cannotUse", { name: file.name, cause: error.message })));
     target.value = "";
   };
 }
@@ -139,11 +175,11 @@ onFile("picture-file", async (file) => {
   const copy = new Blob([await file.arrayBuffer()], { type: file.type });
   if (!(await showPicture(copy))) {
     await showPicture();
-    throw new Error("it is not a picture. Use PNG or JPEG.");
+    throw new Error(fill("noPicture"));
   }
   await withPictures("readwrite", (store) => store.put(copy, work.river)).then(
-    () => say(`Loaded ${file.name}.`),
-    () => say("This browser cannot keep the picture. Load it again next time."),
+    () => say(fill("loaded", { name: file.name })),
+    () => say(fill("pictureNotKept")),
   );
 });
 
@@ -155,13 +191,13 @@ onFile("csv-file", async (file) => {
     work.sections = [...work.sections.filter((section) => !replaced.has(key(section))), ...loaded];
     work.rivers = [...new Set([...work.rivers, ...loaded.map((section) => section.river)])];
     work.selected = 0;
-    say(`Loaded ${loaded.length} sections. They replace any of the same river and name.`);
+    say(fill("loadedSections", { count: loaded.length }));
   }, { undoable: true });
 });
 
 byId("map").onclick = (event) => {
-  const box = byId("map").getBoundingClientRect();
-  addSection(((event.clientX - box.left) / box.width) * size.width, ((event.clientY - box.top) / box.height) * size.height);
+  const { x, y } = pointOnMap(event);
+  addSection(x, y);
 };
 byId("add").onclick = () => addSection(size.width / 2, size.height / 2);
 byId("delete").onclick = () => {
@@ -177,7 +213,7 @@ byId("editor").onsubmit = (event) => event.preventDefault();
 byId("river").onchange = ({ target }) => change(() => Object.assign(work, { river: target.value, selected: 0 }));
 byId("add-river").onclick = () => {
   const river = byId("new-river").value.trim();
-  if (!river) return say("Type the river's name first.");
+  if (!river) return say(fill("nameFirst"));
   byId("new-river").value = "";
   change(() => Object.assign(work, { rivers: [...new Set([...work.rivers, river])], river, selected: 0 }));
 };
