@@ -73,7 +73,7 @@ MOVED = {
     "office.results": ["outputs.results"],
     "office.styles": ["outputs.bundle.styles"],
     "office.workbook": ["outputs.bundle.workbook"],
-    "office.workings": ["outputs.bundle.workings"],
+    "office.workings": ["outputs.bundle.calculator.workings"],
     "reading.list_keys": ["reading.dating"],
     "reading.list_layout": ["reading.roles"],
     "release": [],

@@ -10,6 +10,8 @@ from smallhydro_tables.outputs.csv_files import with_plain_text, write_csv
 
 SUFFIXES = (".csv", ".xlsx", ".parquet")
 EXCEL_ROWS = 1_048_575
+# Widths of columns, in characters.
+NARROWEST, WIDEST = 6, 18
 
 
 def require_known_kind(path: Path) -> None:
@@ -40,8 +42,17 @@ def _fits_a_cell(column: pl.Series) -> bool:
     return column.dtype not in (pl.Date, pl.Datetime) or not (column.dt.year() < 1901).any()
 
 
+def _width(column: pl.Series) -> int:
+    if column.dtype.is_numeric():
+        largest = column.cast(pl.Float64).filter(column.cast(pl.Float64).is_finite()).abs().max()
+        return max(
+            len(f"{largest or 0!s}".partition(".")[0]) + 3 * column.dtype.is_float() + 1, NARROWEST
+        )
+    return max([NARROWEST, *(len(str(cell)) + 1 for cell in column.head(1000).drop_nulls())])
+
+
 def _write_xlsx(frame: pl.DataFrame, path: Path) -> None:
-    from smallhydro_tables.outputs.sheets import CheckedWorkbook
+    from smallhydro_tables.outputs.sheets import A4, CheckedWorkbook
 
     if frame.height > EXCEL_ROWS:
         raise InputError(
@@ -62,12 +73,25 @@ def _write_xlsx(frame: pl.DataFrame, path: Path) -> None:
         sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
         two_decimals = workbook.add_format({"num_format": "0.00"})
         sheet.freeze_panes(1, 1)
-        for index, column in enumerate(frame.head(1000)):
+        sheet.set_paper(A4)
+        sheet.set_landscape()
+        sheet.set_margins(0.4, 0.4, 0.5, 0.5)
+        sheet.fit_to_pages(1, 0)
+        sheet.repeat_rows(0)
+        wrapped = workbook.add_format({"text_wrap": True})
+        for index, column in enumerate(frame):
+            width = _width(column)
             style = two_decimals if column.name.endswith("_kw") else None
-            longest = max(
-                map(len, [column.name, *(cell for cell in column if isinstance(cell, str))])
-            )
-            sheet.set_column(index, index, min(max(longest + 2, 10), 60), style)
-        sheet.write_row(0, 0, frame.columns, workbook.add_format({"bold": True}))
+            sheet.set_column(index, index, min(width, WIDEST), wrapped if width > WIDEST else style)
+        # Turned upright, the long names leave the columns narrow enough for one page.
+        sheet.set_row(0, min(6.5 * max(map(len, frame.columns), default=0) + 6, 160))
+        sheet.write_row(
+            0,
+            0,
+            frame.columns,
+            workbook.add_format(
+                {"bold": True, "rotation": 90, "align": "center", "bottom": 1, "text_wrap": True}
+            ),
+        )
         for index, row in enumerate(frame.iter_rows(), start=1):
             sheet.write_row(index, 0, row)

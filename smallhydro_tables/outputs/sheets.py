@@ -10,6 +10,7 @@ from xlsxwriter.worksheet import Worksheet
 from smallhydro_tables.core.errors import InputError
 
 LONGEST_CELL = 32_767
+A4 = 9
 
 
 def _checked(write: Callable[..., int | None]) -> Callable[..., int]:

@@ -7,13 +7,21 @@ import pytest
 
 import smallhydro_tables as sht
 
-EXCEL_2016 = """ABS ACOS AND ASINH COS EXP IF IFERROR INDEX ISNUMBER LN LOWER MATCH MAX MIN N
-    NORMSINV SQRT SUBSTITUTE SUMPRODUCT"""
+pytestmark = pytest.mark.filterwarnings("ignore::smallhydro_tables.SmallHydroWarning")
+EXCEL_2016 = """ABS ACOS AND ASINH AVERAGE CORREL COS COUNT COUNTA EXP GAMMADIST GAMMALN IF IFERROR
+    INDEX ISBLANK ISNUMBER LARGE LN LOG10 LOWER MATCH MAX MIN N NA NORMSDIST NORMSINV NOT OR SKEW
+    SQRT
+    STDEV SUBSTITUTE SUMPRODUCT"""
+CALCULATORS = ("Calculator", "Flow record", "Site")
 
 
 def named(book, name):
     sheet, address = next(book.defined_names[name].destinations)
     return book[sheet][address.replace("$", "")]
+
+
+def read(book, name):
+    return named(book, f"out_{name}").value
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +39,11 @@ def recalculated(workbook, libreoffice, tmp_path):
         for path, case in zip(paths, cases, strict=True):
             book = openpyxl.load_workbook(workbook)
             for name, value in case.items():
-                named(book, f"in_{name}").value = value
+                if name == "record_flows":
+                    for row, flow in enumerate(value):
+                        named(book, "in_record_flows")[0][0].offset(row, 0).value = flow
+                else:
+                    named(book, f"in_{name}").value = value
             book.save(path)
         profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
         convert = ["--headless", "--convert-to", "xlsx", "--outdir", tmp_path / "out"]
@@ -45,7 +57,8 @@ def recalculated(workbook, libreoffice, tmp_path):
 
 def test_the_calculator_agrees_with_python(recalculated):
     rng = np.random.default_rng(0)
-    corners = [(0.1, 1), (0.1, 4), (1, 1), (1, 4), (0.5, 3.25), (0.1, 3.01), (0.97, 1.03)]
+    # The corners, the lognormal line, the seam of two series, and the edge of existence.
+    corners = [(0.1, 1), (0.1, 6), (1, 1), (2, 6), (0.5, 3.25), (1.001, 6), (2, 1.219), (1.3, 1.05)]
     cases = [
         {
             "cv": cv,
@@ -59,7 +72,7 @@ def test_the_calculator_agrees_with_python(recalculated):
             "head_m": rng.uniform(3, 20),
             "flow_m3s": rng.uniform(0.01, 1),
         }
-        for cv, cs_cv in [*corners, *rng.uniform((0.1, 1), (1, 4), (8, 2)).tolist()]
+        for cv, cs_cv in [*corners, *rng.uniform((0.1, 1.22), (2, 6), (4, 2)).tolist()]
     ]
     for case, book in zip(cases, recalculated(*cases), strict=True):
         river = case["cv"], case["cs_cv"]
@@ -73,13 +86,15 @@ def test_the_calculator_agrees_with_python(recalculated):
         }
         for name, value in expected.items():
             assert named(book, f"out_{name}").value == pytest.approx(value, rel=1e-3), (name, case)
-        for index in range(1, 11):
+        for index in range(1, 14):
             kp, cell = (
                 sht.ordinate(named(book, f"in_p_percent_{index}").value, *river),
                 named(book, f"out_kp_{index}"),
             )
             row = [cell.offset(0, step).value for step in range(3)]
-            assert row == pytest.approx([kp, 10 * kp, sht.density(kp, *river)], rel=1e-3), case
+            assert row == pytest.approx([kp, 10 * kp, sht.density(kp, *river)], rel=1e-3, abs=0), (
+                case
+            )
         listed = [named(book, "out_unit_count").offset(2 + rank, -1) for rank in range(19)]
         assert [cell.value for cell in listed if cell.value] == units["name"].to_list()
         flags = [not cell.offset(0, 4).value for cell in listed if cell.value]
@@ -87,8 +102,8 @@ def test_the_calculator_agrees_with_python(recalculated):
 
 
 def test_outside_its_range_a_cell_says_so(recalculated):
-    wrong = {"cv": 1.5, "d_mm": 5, "limit_head_m": -1, "head_m": "nine"}
-    odd = {"p_percent_1": 0.1, "kp": None, "temp_c": None, "turbine": "Kaplan"}
+    wrong = {"cv": 1.5, "cs_cv": 1, "d_mm": 5, "limit_head_m": -1, "head_m": "nine"}
+    odd = {"p_percent_1": 0.001, "kp": None, "temp_c": None, "turbine": "Kaplan"}
     first, second, third = recalculated(wrong, odd, {"cs_cv": "1,95", "limit_head_m": 800})
     for book, names in (
         (first, "density kp_5 velocity_mms limit_mm unit_count"),
@@ -105,24 +120,29 @@ def test_outside_its_range_a_cell_says_so(recalculated):
 def test_stored_values_are_the_computed_ones(workbook, recalculated):
     stored, (computed,) = openpyxl.load_workbook(workbook, data_only=True), recalculated({})
     assert named(stored, "out_density").value == pytest.approx(0.934647, abs=1e-6)
-    for row in stored.worksheets[0]:
-        for cell in row:
-            fresh = computed.worksheets[0][cell.coordinate].value
+    for sheet in [*CALCULATORS, "Calculator data"]:
+        for cell in (cell for row in stored[sheet] for cell in row):
+            fresh = computed[sheet][cell.coordinate].value
             if isinstance(fresh, float):
-                assert cell.value == pytest.approx(fresh, rel=1e-4)
+                assert cell.value == pytest.approx(fresh, rel=1e-6, abs=1e-9), (sheet, cell)
             else:
-                assert (cell.value or None) == (fresh or None)
+                assert (cell.value or None) == (fresh or None), (sheet, cell)
 
 
 def test_formulas_use_only_old_functions(workbook):
     cells = [cell for sheet in openpyxl.load_workbook(workbook) for row in sheet for cell in row]
     formulas = " ".join(cell.value for cell in cells if cell.data_type == "f")
-    assert set(re.findall(r"([A-Z_.a-z]+)\(", formulas)) == set(EXCEL_2016.split())
+    texts = re.findall(r'"[^"]*"', formulas)
+    called = re.findall(r"([A-Z_.a-z0-9]+)\(", re.sub(r'"[^"]*"', "", formulas))
+    assert set(called) == set(EXCEL_2016.split())
+    # Excel's limits on a formula, and on a text in it.
+    assert max(len(cell.value) for cell in cells if cell.data_type == "f") < 8192
+    assert max(map(len, texts)) < 255
 
 
 def test_tables_are_laid_out_as_in_a_handbook(bundle):
     book = openpyxl.load_workbook(bundle / "tables.xlsx")
-    assert book.sheetnames[:3] == ["Calculator", "Contents", "km_density"]
+    assert book.sheetnames[:5] == [*CALCULATORS, "Contents", "km_density"]
     assert not set(sht.tables().filter("internal")["name"]) & set(book.sheetnames)
     sheet = book["km_density"]
     rows = list(sheet.values)
@@ -134,3 +154,212 @@ def test_tables_are_laid_out_as_in_a_handbook(bundle):
     assert line[header.index(1)] == pytest.approx(np.exp(-1))
     notes = " ".join(str(row[0]) for row in rows[:6])
     assert all(word in notes for word in ("1.1.0", "Ibragimova", "Range", "Table 3"))
+
+
+def test_a_pasted_record_is_fitted_as_in_python(recalculated):
+    rng = np.random.default_rng(1)
+    records = [
+        (rng.gamma(25, 1, 30), 2.5),
+        (rng.lognormal(2, 0.7, 60), None),
+        (rng.gamma(1.5, 4, 18), 3.4),
+        (rng.gamma(5, 1, 200), None),
+        (np.convolve(rng.lognormal(0, 1, 41), [1, 0.4], "valid"), None),
+    ]
+    cases = [{"record_flows": flows.tolist(), "record_cs_cv": ratio} for flows, ratio in records]
+    for (flows, ratio), book in zip(records, recalculated(*cases), strict=True):
+        fit = sht.fit_flows(flows, cs_cv=ratio)
+        for name in ("n", "mean_m3s", "sample_cv", "sample_cs_cv", "lag_1", "cv", "cs_cv"):
+            assert read(book, f"record_{name}") == pytest.approx(getattr(fit, name), rel=1e-9), name
+        for index in range(1, 14):
+            percent = named(book, f"in_record_p_percent_{index}").value
+            assert read(book, f"record_flow_{index}") == pytest.approx(
+                fit.on_curve(percent), rel=1e-3
+            )
+        assert not read(book, "record_message")
+
+
+def test_a_record_that_would_be_misread_gives_no_flows_and_says_why(recalculated):
+    faults = {
+        "text": [3, 4, "5,5", 6, 9],
+        "negative": [3, 4, -999, 6],
+        "200 years": [1, 2, 4] * 70,
+        "at least 3": [1, 2],
+    }
+    *books, noisy = recalculated(
+        *({"record_flows": each} for each in [*faults.values(), [5, 7, None, 6, 9, 3, 7]])
+    )
+    for cause, book in zip(faults, books, strict=True):
+        assert cause in read(book, "record_message")
+        assert read(book, "record_mean_m3s") == read(book, "record_flow_1") == "—"
+    assert (read(noisy, "record_n"), read(noisy, "record_cs_cv")) == (6, 2)
+    assert "noise" in read(noisy, "record_message") and "short" in read(noisy, "record_caution")
+
+
+def random_site(rng, material, turbine):
+    """Inputs of the sheet, and the pipe's arguments in Python."""
+    low, high = {"Pelton": (60, 700), "Francis": (20, 300), "Kaplan": (3, 30)}.get(
+        turbine, (10, 150)
+    )
+    head_m, flow_m3s = rng.uniform(low, high), np.exp(rng.uniform(-3, 2))
+    pipe = {
+        "head_m": head_m,
+        "flow_m3s": flow_m3s,
+        "length_m": head_m * rng.uniform(2, 8),
+        "temp_c": rng.uniform(1, 35),
+    }
+    bore_mm = 1000 * np.sqrt(flow_m3s / rng.uniform(1, 3))
+    if material == "steel":
+        size = {"outer_mm": round(bore_mm), "wall_mm": float(rng.integers(3, 12))}
+    else:
+        listed = sht.table("pe_pipes" if material == "PE 100" else "ductile_pipes").sample(
+            fraction=1, shuffle=True, seed=1
+        )
+        row = listed.row(int((listed["outer_mm"] - bore_mm).abs().arg_min()), named=True)
+        size = {name: row[name] for name in ("outer_mm", "sdr", "pressure_class") if name in row}
+    inputs = {name: value for name, value in (pipe | size).items() if name != "flow_m3s"} | {
+        "design_flow_m3s": flow_m3s,
+        "mean_m3s": flow_m3s * rng.uniform(0.4, 2),
+        "cv": rng.uniform(0.2, 2),
+        "cs_cv": rng.uniform(1.3, 6),
+        "sanitary_m3s": flow_m3s * rng.choice([0, 0.1]),
+        "material": material,
+        "turbine": turbine,
+        "units": int(rng.integers(1, 5)),
+        "altitude_m": rng.uniform(0, 3000),
+        "tariff_usd_per_kwh": rng.uniform(0.03, 0.2),
+        "discount_percent": rng.choice([0, 11.5]),
+        "concrete_usd_per_m3": 190,
+        "intake_share": 0.2,
+    }
+    return inputs, pipe | size | {"material": material}
+
+
+def test_the_site_sheet_agrees_with_python(recalculated):
+    rng = np.random.default_rng(2)
+    kinds = ["Pelton", "Francis", "Kaplan", "Crossflow", "Turgo", "Propeller"]
+    sites = [
+        random_site(
+            rng, ["PE 100", "steel", "ductile iron"][(index + index // 6) % 3], kinds[index % 6]
+        )
+        for index in range(12)
+    ]
+    sites[0][0].update(cv=0.5, cs_cv=3.25)
+    books = recalculated(
+        *({f"site_{name}": value for name, value in given.items()} for given, _ in sites)
+    )
+    verdicts = set()
+    for (given, arguments), book in zip(sites, books, strict=True):
+        pipe, turbine, units = sht.penstock(**arguments), given["turbine"].lower(), given["units"]
+        flow_m3s, mean_m3s = given["design_flow_m3s"], given["mean_m3s"]
+        suiting = sht.select_turbines(
+            pipe.net_head_m, flow_m3s, units=units, altitude_m=given["altitude_m"]
+        )["turbine"]
+        assert {
+            each.lower() for each in kinds if read(book, f"site_{each.lower()}") == "suits"
+        } == set(suiting)
+        assert read(book, "site_suits") == ("yes" if turbine in suiting else "no")
+        assert read(book, "site_pipe_holds") == ("yes" if pipe.ok else "no")
+        verdicts |= {("turbine", turbine in suiting), ("pipe", bool(pipe.ok))}
+
+        least_load = sht.table("turbine_ranges").filter(turbine=turbine)["min_load"].item()
+        river = sht.FlowRegime(mean_m3s, given["cv"], given["cs_cv"])
+        energy = sht.annual_energy(
+            river,
+            pipe.net_head_m,
+            flow_m3s,
+            sanitary_m3s=given["sanitary_m3s"],
+            min_turbine_ratio=least_load / units,
+            availability=0.96,
+        )
+        d_mm = sht.desander(1, given["head_m"], turbine).d_mm
+        area_m2 = 2000 * flow_m3s / sht.settling_velocity(d_mm, temp_c=given["temp_c"])
+        equipment = units * sht.equipment_cost(turbine, pipe.power_kw / units, pipe.net_head_m)
+        laid = {"pe100": 2.5 * 1.5, "steel": 1.125 * 2.5, "ductile": 2 * 1.6}[pipe.material]
+        basin = sht.basin_cost(150 * flow_m3s + 1.5 * area_m2, concrete_usd_per_m3=190)
+        capital = 1.25 * (
+            1.72 * equipment + laid * pipe.mass_kg_per_m * given["length_m"] + basin + 80_000
+        )
+        money = sht.finance(
+            capital,
+            energy.energy_mwh,
+            given["tariff_usd_per_kwh"],
+            discount_percent=given["discount_percent"],
+        )
+        names = (
+            "velocity_ms loss_m net_head_m max_pressure_m allowed_pressure_m power_kw min_closure_s"
+        )
+        expected = {
+            name: getattr(pipe, name) for name in names.split() if np.isfinite(getattr(pipe, name))
+        } | {
+            "energy_mwh": energy.energy_mwh,
+            "d_mm": d_mm,
+            "area_m2": area_m2,
+            "equipment_usd": equipment,
+            "capital_usd": capital,
+            "lcoe_usd_per_kwh": money.lcoe_usd_per_kwh,
+        }
+        assert {name: read(book, f"site_{name}") for name in expected} == pytest.approx(
+            expected, rel=1e-3
+        ), given
+        assert read(book, "site_npv_usd") == pytest.approx(money.npv_usd, abs=1e-3 * capital)
+    assert len(verdicts) == 4
+
+
+def test_a_wrong_input_of_a_site_reaches_no_return(recalculated):
+    wrong = {
+        "cv": "0,9",
+        "sdr": 12,
+        "units": 1.5,
+        "turbine": "?",
+        "efficiency": 80,
+        "overheads_share": 15,
+        "length_m": 1e6,
+        "line_km": None,
+    }
+    *books, unpaid = recalculated(
+        *({f"site_{name}": value} for name, value in (wrong | {"tariff_usd_per_kwh": None}).items())
+    )
+    for name, book in zip(wrong, books, strict=True):
+        assert (
+            read(book, "site_npv_usd") == read(book, "site_lcoe_usd_per_kwh") == "out of range"
+        ), name
+        assert not any(cell.data_type == "e" for row in book["Site"] for cell in row)
+    assert read(unpaid, "site_npv_usd") == "no tariff" and read(unpaid, "site_lcoe_usd_per_kwh") > 0
+
+
+@pytest.mark.parametrize("flow_m3s", [0.05, 0.3, 1, 3, 10])
+@pytest.mark.parametrize("d_mm", [0.15, 0.3, 0.6])
+def test_the_rule_of_thumb_prices_a_basin_within_a_third_of_its_design(flow_m3s, d_mm):
+    basin = sht.desander(flow_m3s, 100, "francis", d_mm=d_mm)
+    rough_m3 = 150 * flow_m3s + 1.5 * 2000 * flow_m3s / basin.settling_mms
+    assert sht.basin_cost(rough_m3, country="Kyrgyzstan") == pytest.approx(
+        basin.cost_usd, rel=1 / 3
+    )
+
+
+def test_formulas_are_locked_without_a_password_and_read_the_releases_sheets(workbook):
+    book = openpyxl.load_workbook(workbook)
+    for sheet in (book[name] for name in [*CALCULATORS, "Calculator data", "constants"]):
+        assert sheet.protection.sheet and not sheet.protection.password
+        assert all(cell.protection.locked for row in sheet for cell in row if cell.data_type == "f")
+    inputs = [named(book, name) for name in book.defined_names if name.startswith("in_")]
+    assert not any(np.ravel(cell)[-1].protection.locked for cell in inputs)
+    behind = " ".join(str(cell) for row in book["Calculator data"].values for cell in row)
+    assert all(f"{name}!" in behind for name in ("constants", "water", "pe_pipes", "prices"))
+
+
+def test_a_calculator_prints_on_one_page_and_no_sheet_loses_its_page_breaks(bundle):
+    book = openpyxl.load_workbook(bundle / "tables.xlsx")
+    for sheet in book:
+        fits = bool(
+            sheet.sheet_properties.pageSetUpPr and sheet.sheet_properties.pageSetUpPr.fitToPage
+        )
+        assert not (fits and sheet.row_breaks.count), sheet
+        if sheet.title in CALCULATORS:
+            assert fits and {sheet.page_setup.fitToHeight, sheet.page_setup.fitToWidth} <= {None, 1}
+    # A4 leaves 741 points between the margins. At 0.8, type of 11 points is nearly 9.
+    for sheet in (book["Calculator"], book["Site"]):
+        assert (
+            741 / sum(sheet.row_dimensions[row + 1].height or 15 for row in range(sheet.max_row))
+            > 0.8
+        )

@@ -14,6 +14,7 @@ from smallhydro_tables.core.release.store import current
 from smallhydro_tables.outputs import pages
 from smallhydro_tables.outputs.bundle import layout
 from smallhydro_tables.outputs.bundle.book import write_book
+from smallhydro_tables.outputs.bundle.calculator.workings import TABLES
 from smallhydro_tables.outputs.bundle.delivery import README, delivering
 from smallhydro_tables.outputs.bundle.workbook import write_workbook
 from smallhydro_tables.outputs.csv_files import CSV_STYLES, write_csv
@@ -71,8 +72,9 @@ def export(
 
     with delivering(target, force) as fresh, speaking(lang):
         printed = [layout.page(name, words) for name in dict.fromkeys([*public, *ALWAYS_PRINTED])]
+        sheets = printed + [layout.page(name, words) for name in TABLES if name not in public]
         writers: dict[str, Callable[[], None]] = {
-            "xlsx": lambda: write_workbook(fresh / "tables.xlsx", printed, words),
+            "xlsx": lambda: write_workbook(fresh / "tables.xlsx", sheets, words),
             "html": lambda: write_book(fresh / "tables.html", printed, words),
             "duckdb": lambda: write_database(fresh / "smallhydro.duckdb"),
             "parquet": lambda: _copy_release(fresh, list(chosen)),

@@ -53,6 +53,11 @@ class Page:
     blocks: list[Block]
     crossed: bool
 
+    @property
+    def header_row(self) -> int:
+        """On its sheet, under the title and the notes, counted from zero."""
+        return len(self.notes) + 1
+
 
 def page(name: str, words: Language) -> Page:
     frame = words.table(name)

@@ -4,8 +4,8 @@ from typing import Any
 
 from smallhydro_tables.core.language import Language
 from smallhydro_tables.core.release.store import current
+from smallhydro_tables.outputs.sheets import A4
 
-A4 = 9
 LINE_HEIGHT = 15
 STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 14},
@@ -22,7 +22,10 @@ STYLES: dict[str, dict[str, Any]] = {
     "wrapped": {"text_wrap": True},
     "right": {"align": "right"},
     "marked": {"bg_color": "#FBE0DD", "italic": True},
-    "input": {"bg_color": "#FFF6CC", "border": 1, "align": "right"},
+    "input": {"bg_color": "#FFF6CC", "border": 1, "align": "right", "locked": False},
+    "shrunk": {"shrink": True},
+    "warning": {"bold": True, "font_color": "#B42318"},
+    "alarm": {"bg_color": "#F8B4AC"},
     "link": {"font_color": "#0B57D0", "underline": 1},
 }
 
@@ -38,20 +41,22 @@ class Styles:
         key = (digits, *names)
         if key not in self._made:
             properties = {item: value for name in names for item, value in STYLES[name].items()}
-            self._made[key] = self.workbook.add_format(properties | {"num_format": digits})
+            numbers = {} if digits == "General" else {"num_format": digits}
+            self._made[key] = self.workbook.add_format(properties | numbers)
         return self._made[key]
 
 
-def set_up_print(sheet: Any, words: Language, *, pages_wide: int = 1) -> None:
+def set_up_print(sheet: Any, words: Language) -> None:
     sheet.set_paper(A4)
-    sheet.fit_to_pages(pages_wide, 0)
     sheet.set_margins(0.5, 0.5, 0.7, 0.7)
     sheet.set_footer(f"&L&A&C{words.text['release']} {current().version}&R&P / &N")
     sheet.hide_gridlines(2)
 
 
-def write_note(sheet: Any, styles: Styles, row: int, text: str, columns: int, width: float) -> None:
+def write_note(
+    sheet: Any, styles: Styles, row: int, text: str, columns: int, width: float, first: int = 0
+) -> None:
     """A wrapped note across `columns`, which are `width` characters together."""
-    sheet.merge_range(row, 0, row, columns - 1, "", styles("note"))
-    sheet.write_string(row, 0, text, styles("note"))
+    sheet.merge_range(row, first, row, first + columns - 1, "", styles("note"))
+    sheet.write_string(row, first, text, styles("note"))
     sheet.set_row(row, 12.5 * (len(text) // int(1.05 * width) + 1) + 1)

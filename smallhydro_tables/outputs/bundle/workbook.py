@@ -1,5 +1,7 @@
-"""`tables.xlsx`: the calculator, the contents and a sheet for each table."""
+"""`tables.xlsx`: the calculators, the contents and a sheet for each table."""
 
+import bisect
+import itertools
 import math
 import textwrap
 from collections.abc import Sequence
@@ -8,18 +10,22 @@ from typing import Any
 
 import xlsxwriter
 
-from smallhydro_tables.core.language import Language
+from smallhydro_tables.core.language import Language, local
 from smallhydro_tables.core.release.store import current
-from smallhydro_tables.outputs.bundle.calculator import write_calculator
+from smallhydro_tables.outputs.bundle.calculator import look_ups, record, site
+from smallhydro_tables.outputs.bundle.calculator.distribution import Series
+from smallhydro_tables.outputs.bundle.calculator.form import Form
+from smallhydro_tables.outputs.bundle.calculator.workings import TABLES, Workings
 from smallhydro_tables.outputs.bundle.layout import Cell, Page
 from smallhydro_tables.outputs.bundle.styles import LINE_HEIGHT, Styles, set_up_print, write_note
 from smallhydro_tables.outputs.sheets import CheckedWorkbook
 
 WIDEST_COLUMN = 48
 # In characters: what a landscape A4 page takes at a readable scale, and what a screen shows.
-PAGE_WIDTH = 205
-NOTE_WIDTH = 125
-ROWS_ON_A_PAGE = 42
+PAGE_WIDTH, NOTE_WIDTH = 165, 125
+# It leaves room for a wider typeface, as LibreOffice takes where Calibri is missing.
+CROSSED_SCALE_PERCENT = 68
+ROWS_ON_A_PAGE = 46
 CONTENTS_WIDTHS = (22, 42, 70)
 
 
@@ -28,11 +34,19 @@ def write_workbook(path: Path, pages: list[Page], words: Language) -> None:
     workbook = CheckedWorkbook(path, options)
     workbook.set_properties({"title": f"{words.text['title']} {current().version}"})
     styles = Styles(workbook)
-    calculator = workbook.add_worksheet(words.text["calculator"])
+    names = words.text["calculator"], local("Flow record"), local("Site")
+    calculators = [workbook.add_worksheet(name) for name in names]
     _write_contents(workbook.add_worksheet(words.text["contents"]), pages, styles, words)
     for page in pages:
         _write_page(workbook.add_worksheet(page.name[:31]), page, styles, words)
-    write_calculator(calculator, workbook.add_worksheet(words.text["workings"]), styles, words)
+    behind = workbook.add_worksheet(words.text["workings"])
+    behind.write_string(0, 0, words.text["workings_note"], styles("caption"))
+    behind.protect()
+    behind.print_area(0, 0, 0, 8)
+    series = Series(Workings(behind, pages))
+    look_ups.write(Form(calculators[0], styles, words, look_ups.WIDTHS), series)
+    record.write(Form(calculators[1], styles, words, record.WIDTHS, record.FIRST_COLUMN), series)
+    site.write(Form(calculators[2], styles, words, site.WIDTHS), series)
     try:
         workbook.close()
     except xlsxwriter.exceptions.FileCreateError as error:
@@ -42,6 +56,7 @@ def write_workbook(path: Path, pages: list[Page], words: Language) -> None:
 def _write_contents(sheet: Any, pages: list[Page], styles: Styles, words: Language) -> None:
     text = words.text
     set_up_print(sheet, words)
+    sheet.fit_to_pages(1, 0)
     for column, width in enumerate(CONTENTS_WIDTHS):
         sheet.set_column(column, column, width)
     sheet.write_string(
@@ -83,11 +98,11 @@ def _write_page(sheet: Any, page: Page, styles: Styles, words: Language) -> None
     for row, note in enumerate(page.notes, start=1):
         write_note(sheet, styles, row, note, columns, sum(spanned[:columns]))
 
-    row = header_row = len(page.notes) + 1
+    row = header_row = page.header_row
     for column, cell in enumerate(page.header):
         _write_cell(sheet, row, column, cell, styles, "header")
     _fit_row(sheet, row, page.header, widths)
-    breaks, page_start = [], row
+    breaks, page_start, starts = [], row, _page_starts(widths) if page.crossed else []
     for block in page.blocks:
         if block.caption:
             row += 1
@@ -96,9 +111,8 @@ def _write_page(sheet: Any, page: Page, styles: Styles, words: Language) -> None
                 and row + len(block.rows) - page_start > ROWS_ON_A_PAGE - 6
             ):
                 breaks.append(page_start := row)
-            sheet.write_string(row, 0, block.caption, styles("caption"))
-            if page.crossed and sum(widths) > PAGE_WIDTH:
-                sheet.write_string(row, len(widths) // 2 + 2, block.caption, styles("caption"))
+            for column in (0, *starts):
+                sheet.write_string(row, column, block.caption, styles("caption"))
         for cells in block.rows:
             row += 1
             for column, cell in enumerate(cells):
@@ -108,15 +122,29 @@ def _write_page(sheet: Any, page: Page, styles: Styles, words: Language) -> None
                 _fit_row(sheet, row, cells, widths)
 
     sheet.freeze_panes(header_row + 1, 1)
-    set_up_print(
-        sheet, words, pages_wide=math.ceil(sum(widths) / PAGE_WIDTH) if page.crossed else 1
-    )
+    set_up_print(sheet, words)
+    if page.crossed:
+        # A scale, because Excel ignores the page breaks of a sheet that is told to fit its pages.
+        sheet.set_print_scale(CROSSED_SCALE_PERCENT)
+        sheet.set_h_pagebreaks(breaks)
+        sheet.set_v_pagebreaks(starts)
+    else:
+        sheet.fit_to_pages(1, 0)
     sheet.set_landscape()
     sheet.repeat_rows(header_row)
     sheet.repeat_columns(0)
-    sheet.set_h_pagebreaks(breaks)
     if not page.crossed:
         sheet.autofilter(header_row, 0, row, len(widths) - 1)
+    if page.name in TABLES:
+        # The calculators read it.
+        sheet.protect(options={"autofilter": True, "format_columns": True, "format_rows": True})
+
+
+def _page_starts(widths: Sequence[int]) -> list[int]:
+    """The columns that start a further page, with pages about equally wide."""
+    pages = math.ceil(sum(widths[1:]) / (PAGE_WIDTH - widths[0] - max(widths[1:])))
+    ends = list(itertools.accumulate(widths[1:]))
+    return [bisect.bisect(ends, page * ends[-1] / pages) + 1 for page in range(1, pages)]
 
 
 def _column_widths(page: Page) -> list[int]:

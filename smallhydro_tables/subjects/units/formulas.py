@@ -3,7 +3,7 @@
 Their twins lie beside this file: `macros.sql`, and `formulas.js` for the map.
 """
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from smallhydro_tables.core.numeric import SLACK, Array
 from smallhydro_tables.core.release.store import constant
@@ -11,23 +11,19 @@ from smallhydro_tables.core.release.store import constant
 if TYPE_CHECKING:
     import polars as pl
 
+# A Polars expression, or a term of the workbook's formulas.
+Column = TypeVar("Column", bound=Any)
+
 
 def section_flow_m3s(width_m: Array, depth_m: Array, velocity_ms: Array) -> Array:
     return constant("section_flow_factor") * width_m * depth_m * velocity_ms
 
 
 def unit_fits(
-    unit_head_m: "pl.Expr",
-    unit_flow_m3s: "pl.Expr",
-    head_m: "float | pl.Expr",
-    flow_m3s: "float | pl.Expr",
-) -> "pl.Expr":
+    unit_head_m: Column, unit_flow_m3s: Column, head_m: Column | float, flow_m3s: Column | float
+) -> Column:
     """Rule 16: the unit needs no more head and no more flow than the site has."""
     return (unit_head_m <= head_m * SLACK) & (unit_flow_m3s <= flow_m3s * SLACK)
-
-
-def unit_fits_in_excel(unit_head_m: str, unit_flow_m3s: str, head_m: str, flow_m3s: str) -> str:
-    return f"({unit_head_m}<={head_m}*{SLACK})*({unit_flow_m3s}<={flow_m3s}*{SLACK})"
 
 
 def unit_suits(

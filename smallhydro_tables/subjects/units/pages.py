@@ -5,7 +5,7 @@ from typing import Any
 import polars as pl
 
 from smallhydro_tables.core.charts import logarithmic
-from smallhydro_tables.core.language import Language
+from smallhydro_tables.core.language import Language, local
 from smallhydro_tables.core.printed import label_axes
 
 
@@ -13,7 +13,7 @@ def _units(axes: Any, words: Language) -> None:
     units = words.table("units")
     for plausible, style, label in (
         (True, "o", words.title("units")),
-        (False, "rx", words.text["implausible"]),
+        (False, "rx", local("impossible power")),
     ):
         rows = units.filter(plausible=plausible)
         axes.plot(rows["flow_m3s"], rows["head_m"], style, label=label)

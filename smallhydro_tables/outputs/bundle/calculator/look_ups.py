@@ -1,0 +1,143 @@
+"""The first sheet: what the printed tables give, for any value between their rows."""
+
+from smallhydro_tables.core.language import local
+from smallhydro_tables.core.numeric import positive
+from smallhydro_tables.core.tables import table
+from smallhydro_tables.outputs.bundle.calculator import terms as xl
+from smallhydro_tables.outputs.bundle.calculator.distribution import (
+    CS_CV,
+    CV,
+    P_PERCENT,
+    Distribution,
+    Series,
+)
+from smallhydro_tables.outputs.bundle.calculator.form import Form
+from smallhydro_tables.outputs.bundle.calculator.sediment import particle_limit_mm, settling_mms
+from smallhydro_tables.outputs.bundle.calculator.workings import Workings, area
+from smallhydro_tables.subjects.sediment import lookups as settling
+from smallhydro_tables.subjects.sediment.limits import limit_rows
+from smallhydro_tables.subjects.units.formulas import unit_fits
+from smallhydro_tables.subjects.units.selection import ranked
+
+WIDTHS = (29, 17, 12, 12, 19)
+# Rows are named by these numbers, which stay when rows are added.
+PERCENTS = {
+    11: 0.01,
+    12: 0.1,
+    **dict(enumerate((1, 5, 10, 25, 50, 75, 90, 95, 97, 99), start=1)),
+    13: 99.9,
+}
+ABOVE_ZERO = positive("input")
+
+
+def write(form: Form, series: Series) -> None:
+    form.note(
+        local(
+            "Type in the yellow cells; one that is out of range turns red. Results are within "
+            "0.1 % of the tables. The next two sheets fit a record and design a site."
+        )
+    )
+    _river_flow(form, series)
+    for part in (_hydraulic_size, _particle_limit, _units):
+        part(form, series.workings)
+
+
+def _river_flow(form: Form, series: Series) -> None:
+    spans = {
+        each.name: local("{low:g}–{high:g}", low=each.low, high=each.high)
+        for each in (CV, CS_CV, P_PERCENT)
+    }
+    form.part(
+        local(
+            "1. River flow: Cv {cv}, Cs/Cv {cs_cv} where the distribution exists, P {p_percent} %",
+            **spans,
+        )
+    )
+    mean = form.ask(local("Mean flow, m³/s"), "mean_m3s", 10, ABOVE_ZERO)
+    river = Distribution.of(
+        series, form.ask("Cv", "cv", 0.42, CV), form.ask("Cs/Cv", "cs_cv", 1.95, CS_CV)
+    )
+    kp = form.ask(local("Flow over mean flow, Kp"), "kp", 1, ABOVE_ZERO)
+    form.show(local("Density"), "density", river.density(kp), river.covered, kp, digits="0.0000")
+    form.header(local("Probability of exceedance, %"), "Kp", local("Flow, m³/s"), local("Density"))
+    for number, percent in PERCENTS.items():
+        p = form.input(0, f"p_percent_{number}", percent, P_PERCENT)
+        kp = form.result(
+            1, f"kp_{number}", river.ordinate(p), river.covered, p, digits=form.FOUR_DIGITS
+        )
+        form.result(2, "", mean * kp, mean, xl.ISNUMBER(kp), digits=form.FOUR_DIGITS)
+        form.result(3, "", river.density(kp), xl.ISNUMBER(kp), digits=form.FOUR_DIGITS)
+        form.next_row()
+
+
+def _hydraulic_size(form: Form, workings: Workings) -> None:
+    form.part(local("2. Hydraulic size, by Ferguson and Church"))
+    given = [
+        form.ask(local("Grain, mm"), "d_mm", 0.2, settling.D_MM.span),
+        form.ask(
+            local("Water temperature, °C"), "temp_c", settling.TEMP_C.usual, settling.TEMP_C.span
+        ),
+        form.ask(
+            local("Density of the grains, kg/m³"),
+            "grain_density",
+            settling.GRAIN_DENSITY.usual,
+            settling.GRAIN_DENSITY.span,
+        ),
+    ]
+    form.show(
+        local("Hydraulic size, mm/s"),
+        "velocity_mms",
+        settling_mms(workings, *given),
+        *given,
+        digits="0.000",
+    )
+
+
+def _particle_limit(form: Form, workings: Workings) -> None:
+    form.part(local("3. Largest grain allowed: indicative, a maker's warranty overrides it"))
+    form.choices(1, [form.words.value(name) for name in limit_rows()])
+    typed = form.ask(local("Turbine"), "turbine", form.words.value("francis"), ())
+    head_m = form.ask(local("Head, m"), "limit_head_m", 120, ABOVE_ZERO)
+    is_given, limit_mm = particle_limit_mm(workings, typed, head_m)
+    form.show(
+        local("Grain, mm"),
+        "limit_mm",
+        xl.IF(is_given, limit_mm, local("the source gives no limit")),
+        head_m,
+    )
+
+
+def _units(form: Form, workings: Workings) -> None:
+    form.part(local("4. Micro-HPP units that fit, most powerful first"))
+    head_m = form.ask(local("Head, m"), "head_m", 9, ABOVE_ZERO)
+    flow_m3s = form.ask(local("Flow, m³/s"), "flow_m3s", 0.296, ABOVE_ZERO)
+    units = ranked(table("units").with_row_index("row", offset=1))
+    columns = [
+        workings.column("units", name) for name in ("name", "power_kw", "head_m", "flow_m3s")
+    ]
+    rows = workings.across("row of each unit, by rank", units["row"].to_list())
+    running = [xl.term(0)]
+    for index, row in enumerate(units["row"]):
+        fits = unit_fits(
+            xl.INDEX(columns[2], row), xl.INDEX(columns[3], row), xl.N(head_m), xl.N(flow_m3s)
+        )
+        running.append(
+            (area(workings.sheet.name, workings.row, index, running[-1].value) if index else 0)
+            + xl.IF(fits, 1, 0)
+        )
+    so_far = workings.across("units that fit so far", running[1:])
+    found = form.show(local("Units that fit"), "unit_count", xl.MAX(so_far), head_m, flow_m3s)
+
+    form.header(local("Unit"), local("Power, kW"), local("Head, m"), local("Flow, m³/s"), "")
+    for rank in range(1, units.height + 1):
+        row = xl.INDEX(rows, xl.MATCH(rank, so_far, 0))
+        is_possible = xl.INDEX(workings.column("units", "plausible"), row).equals(
+            form.words.text["yes"]
+        )
+        cells = [
+            *(xl.INDEX(column, row) for column in columns),
+            xl.IF(is_possible, "", local("impossible power")),
+        ]
+        for step, cell in enumerate(cells):
+            form.result(step, "", xl.IF(xl.N(found) < rank, "", cell))
+        form.next_row()
