@@ -96,7 +96,7 @@ def translated(text: str) -> str:
     """Text that `say` made, in the language spoken. Any other is the user's, and stays."""
     if not isinstance(text, Text) or spoken() == "en":
         return text
-    template = locale(spoken()).get("sentences", {}).get(text.template, text.template)
+    template = locale(spoken())["sentences"].get(text.template, text.template)
     return _Translator().format(template, **text.values)
 
 

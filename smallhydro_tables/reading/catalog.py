@@ -8,6 +8,7 @@ import polars as pl
 
 from smallhydro_tables.core.errors import InputError, SmallHydroWarning
 from smallhydro_tables.core.tables import table
+from smallhydro_tables.core.text import say
 from smallhydro_tables.reading.columns import NamedTable, read_table
 from smallhydro_tables.reading.headers import Wanted
 from smallhydro_tables.reading.sheets import naming
@@ -34,7 +35,7 @@ def units_with(catalog: Any = None, decimal: str | None = None) -> pl.DataFrame:
         read = read_table(catalog, WANTED, decimal)
         own = _validated(read, published.schema)
     for note in read.notes:
-        warnings.warn(f"Catalogue: {note}", SmallHydroWarning, stacklevel=3)
+        warnings.warn(say("Catalogue: {note}", note=note), SmallHydroWarning, stacklevel=3)
     replaced = pl.col("name").str.to_lowercase().is_in(own["name"].str.to_lowercase().to_list())
     return pl.concat([published.filter(~replaced), own], how="diagonal")
 

@@ -9,6 +9,7 @@ import polars as pl
 from smallhydro_tables.core.cells import FORMULA_START
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.numeric import require_choice
+from smallhydro_tables.core.text import say
 from smallhydro_tables.reading import numbers
 from smallhydro_tables.reading.frames import as_frame
 from smallhydro_tables.reading.headers import (
@@ -56,7 +57,9 @@ def read_table(source: Any, wanted: Wanted, decimal: str | None = None) -> Named
             f"No row of it is a header with {wanted.expected}. Add or rename the columns."
         )
     if len(headed) > 1:
-        notes.append(f"Read sheet {headed[0][0].name} only; others have such a table too.")
+        notes.append(
+            say("Read sheet {sheet} only; others have such a table too.", sheet=headed[0][0].name)
+        )
     return _from_sheet(*headed[0], wanted, decimal, notes)
 
 
@@ -91,11 +94,14 @@ def _from_sheet(
         )
     stop = end_of_table(sheet, start)
     if row:
-        notes.append(f"Skipped {row} lines above the header.")
+        notes.append(say("Skipped {count} lines above the header.", count=row))
     if stop < sheet.cells.height:
         notes.append(
-            f"Skipped notes below the table, from {sheet.place(stop)}: "
-            f"{sheet.text(stop, stop + 1)[:40]!r}."
+            say(
+                "Skipped notes below the table, from {place}: {text!r}.",
+                place=sheet.place(stop),
+                text=sheet.text(stop, stop + 1)[:40],
+            )
         )
     cells = sheet.cells[start:stop]
     last_titled = max(index for index, header in enumerate(headers) if header)

@@ -251,7 +251,7 @@ def _record(
         notes.append(caution)
         warn(caution)
     values = frame["date", "flow_m3s"]
-    source = joined([tables[0].label, units[0].name])
+    source = joined([tables[0].label, say("m3/s") if units[0].name == "m3/s" else units[0].name])
     return FlowRecord(
         values, step, tuple(dict.fromkeys([summary(source, values, step), *notes])), source
     )

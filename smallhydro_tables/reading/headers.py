@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.text import say
 from smallhydro_tables.reading.vocabulary import WORDS, is_unit, normal, unit_size, whole
 
 TEXT_ROLES = ("name", "turbine", "voltage_v")
@@ -105,5 +106,5 @@ def size_of_unit(role: str, header: str, notes: list[str]) -> float:
             f"The unit of {header!r} is not known. Convert it and name the column {role}."
         )
     if size not in (None, 1):
-        notes.append(f"Converted {header!r} to {role}.")
+        notes.append(say("Converted {header} to {role}.", header=repr(header), role=role))
     return size or 1

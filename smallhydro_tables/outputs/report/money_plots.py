@@ -59,7 +59,8 @@ def sensitivity_lines(axes: Any, site: SiteDesign) -> None:
     for (factor,), rows in site.sensitivity.group_by("factor", maintain_order=True):
         axes.plot(rows["change_percent"], rows["npv_usd"] / size, ".-", label=names[str(factor)])
     axes.set(xlabel=local("Change, %"), ylabel=local("NPV, {unit}", unit=unit))
-    axes.legend()
+    axes.margins(y=0.25)
+    axes.legend(loc="upper center", ncols=2, fontsize=7, columnspacing=0.8, handlelength=1.2)
 
 
 def best_layouts(optimum: Optimum, count: int = 4) -> pl.DataFrame:
