@@ -251,7 +251,7 @@ def test_it_says_when_nothing_pays_at_an_edge_and_on_a_flat_top():
         words in " ".join(sht.optimise_site(site(30, 0.5, 2000, 0.01)).notes)
         for words in ("Nothing pays", "edge")
     )
-    assert "flat" in " ".join(sht.optimise_site(SITES["high"], objective="lcoe").best.warnings)
+    assert "flat" in " ".join(sht.optimise_site(SITES["micro"], objective="lcoe").best.warnings)
     limited = sht.optimise_site(
         site(200, 3, 800, 0.2, turbine="pelton", sediment={"max_length_m": 45, "chambers": 1})
     )

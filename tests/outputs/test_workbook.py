@@ -143,7 +143,8 @@ def test_formulas_use_only_old_functions(workbook):
 def test_tables_are_laid_out_as_in_a_handbook(bundle):
     book = openpyxl.load_workbook(bundle / "tables.xlsx")
     assert book.sheetnames[:5] == [*CALCULATORS, "Contents", "km_density"]
-    assert not set(sht.tables().filter("internal")["name"]) & set(book.sheetnames)
+    internal = set(sht.tables().filter("internal")["name"])
+    assert internal & set(book.sheetnames) == {"bias_corrections"}, "only what a formula reads"
     sheet = book["km_density"]
     rows = list(sheet.values)
     header = rows[sheet[sheet.freeze_panes].row - 2]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from xlsxwriter.utility import quote_sheetname, xl_range_abs
 
-from smallhydro_tables.core.release.store import current
+from smallhydro_tables.core.release.store import constant, current
 from smallhydro_tables.outputs.bundle.calculator import terms as xl
 from smallhydro_tables.outputs.bundle.calculator.terms import Term
 from smallhydro_tables.outputs.bundle.layout import Page
@@ -91,8 +91,12 @@ class Workings:
         return self.cell(wanted if isinstance(wanted, str) and name == "value" else name, found)
 
     def constant(self, name: str) -> Term:
+        """A row of the `constants` sheet. One that an older release lacks is written here."""
         if name not in self._constants:
-            self._constants[name] = self.look_up("constants", "value", name=name)
+            if name in self.column("constants", "name").value:
+                self._constants[name] = self.look_up("constants", "value", name=name)
+            else:
+                self._constants[name] = self.cell(name, xl.term(constant(name)))
         return self._constants[name]
 
     def between(self, label: str, x: Term, xs: Term, ys: Term) -> Term:
