@@ -9,6 +9,7 @@ It meets the tests that use it, in this one process, because starting one for ea
 import ast
 import importlib
 import inspect
+import itertools
 import re
 import signal
 import sys
@@ -29,14 +30,21 @@ FORMULAS = (
     "core/physics.py",
     "subjects/*/formulas.py",
     "subjects/*/lookups.py",
+    "subjects/pipes/hydraulics.py",
+    "subjects/pipes/materials.py",
     "subjects/sediment/limits.py",
+    "subjects/turbines/selection.py",
     "subjects/turbines/efficiency.py",
     "subjects/flow/moments.py",
     "subjects/flow/quantiles.py",
     "design/basin/formulas.py",
     "design/basin/layout.py",
+    "design/basin/quantities.py",
     "design/hydrology/estimators.py",
-    "design/plant.py",
+    "design/hydrology/homogeneity.py",
+    "design/hydrology/duration.py",
+    "design/energy/plant.py",
+    "design/energy/timing.py",
 )
 # Tests that only compare a build with the last one, or print what the code gave, prove nothing
 # here.
@@ -63,7 +71,8 @@ SQL_SWAPS = {
     " > ": " < ",
     " <= ": " >= ",
 }
-SECONDS = 20
+# The limit for one test, and for all that a mutant meets, the quickest first.
+SECONDS, SECONDS_A_MUTANT = 20, 3
 
 
 def changes(node):
@@ -237,15 +246,17 @@ class Mutator:
                 for key in self.used_by(test):
                     users.setdefault(key, []).append(test)
                 seconds[test] = time.perf_counter() - start
-        counts = Counter()
+        counts, order = Counter(), dict(seconds)
         for label, key, applied in mutants(self.parts):
-            tests = sorted(users.get(key, []), key=seconds.get)
+            tests = sorted(users.get(key, []), key=order.get)
+            spent = itertools.accumulate(map(seconds.get, tests), initial=0)
+            tests = [test for test in tests if next(spent) < SECONDS_A_MUTANT]
             forget(DERIVED)
             with applied:
                 killer = next((test for test in tests if not self.passes(test)), None)
             counts["killed" if killer else "survived"] += 1
             if killer:
-                seconds[killer] *= 0.7
+                order[killer] *= 0.7
             else:
                 print("SURVIVED", label, file=sys.__stdout__, flush=True)
         print(f"{counts.total()} mutants, {counts['survived']} survived", file=sys.__stdout__)
