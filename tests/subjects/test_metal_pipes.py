@@ -1,5 +1,6 @@
 """Expected values are ESHA's examples, or worked out here from its formulas."""
 
+import itertools
 import math
 import re
 
@@ -57,30 +58,40 @@ def test_the_plate_is_the_thinnest_that_will_do(outer_mm, pressure_m):
     assert formulas.steel_plate_mm(outer_mm, pressure_m) == next(filter(will_do, range(1, 99)))
 
 
-def chain_rise_m(head_m, closure_s):
-    """A gate closes evenly on 1,000 m at 3 m/s, with a wave of 1,000 m/s that returns in 2 s."""
-    rho, roots = 1000 * 3 / (2 * 9.81 * head_m), [1.0]
-    for step in range(1, math.ceil(closure_s / 2) + 1):
-        before, now = (max(1 - 2 * each / closure_s, 0) for each in (step - 1, step))
-        known = 2 - roots[-1] ** 2 + 2 * rho * before * roots[-1]
-        roots.append(math.sqrt((rho * now) ** 2 + known) - rho * now)
-    return head_m * (max(roots) ** 2 - 1)
+def characteristics_rise_m(head_m, closure_s):
+    """A gate closes evenly on 1,000 m at 3 m/s, with a wave of 1,000 m/s: no friction."""
+    impedance = 1000 / 9.81
+    heads, velocities, highest = np.full(51, float(head_m)), np.full(51, 3.0), 0
+    for step in range(1, round(closure_s * 50) + 101):
+        down, up = (heads + impedance * velocities)[:-1], (heads - impedance * velocities)[1:]
+        gate = (3 * max(1 - step / 50 / closure_s, 0)) ** 2 / head_m
+        at_gate = math.sqrt((gate * impedance / 2) ** 2 + gate * down[-1]) - gate * impedance / 2
+        heads = np.r_[head_m, (down[:-1] + up[1:]) / 2, down[-1] - impedance * at_gate]
+        inner = (down[:-1] - up[1:]) / 2 / impedance
+        velocities = np.r_[(head_m - up[0]) / impedance, inner, at_gate]
+        highest = max(highest, heads[-1] - head_m)
+    return highest
 
 
-@pytest.mark.parametrize(("head_m", "closure_s"), [(30, 0.5), (600, 0.5), (600, 4), (600, 20)])
-def test_allievis_first_rise_against_his_chain_of_equations(head_m, closure_s):
+@pytest.mark.parametrize(
+    ("head_m", "closure_s"),
+    [(30, 0.5), (600, 0.5), (600, 4), (600, 20), (30, 40), (120, 3), (120, 6), (50, 4.6), (18, 10)],
+)
+def test_the_rise_against_the_method_of_characteristics(head_m, closure_s):
     rise_m = formulas.gate_surge_m(head_m, 3, 1000, 1000, closure_s)
-    assert rise_m == pytest.approx(chain_rise_m(head_m, closure_s), rel=1e-9)
+    assert rise_m == pytest.approx(characteristics_rise_m(head_m, closure_s), rel=0.01)
 
 
-def test_under_a_low_head_a_slow_closure_settles_at_his_limit():
-    """The chain swings about the limit at first. docs/pipes.md says by how much."""
-    rise_m = formulas.gate_surge_m(30, 3, 1000, 1000, 40)
-    assert rise_m == pytest.approx(chain_rise_m(30, 40), rel=1e-6)
+def test_the_rise_is_never_short_of_it():
+    for head_m, closure_s in itertools.product(
+        np.geomspace(8, 900, 9), (2.3, 2.9, 3.5, 5, 7.3, 15)
+    ):
+        rise_m = formulas.gate_surge_m(head_m, 3, 1000, 1000, closure_s)
+        assert rise_m > 0.99 * characteristics_rise_m(head_m, closure_s)
 
 
-@pytest.mark.parametrize("head_m", [30, 600])
-@pytest.mark.parametrize("closure_s", [4, 20])
+@pytest.mark.parametrize("head_m", [30, 120, 600])
+@pytest.mark.parametrize("closure_s", [4, 5, 20])
 def test_the_closure_for_a_rise_is_the_one_that_gave_it(head_m, closure_s):
     rise_m = formulas.gate_surge_m(head_m, 3, 1000, 1000, closure_s)
     assert formulas.gate_closure_s(head_m, 3, 1000, 1000, rise_m) == pytest.approx(closure_s)

@@ -11,6 +11,11 @@ from smallhydro_tables.core.release.store import constant
 LAMINAR_REYNOLDS = 2300.0
 # From Haaland's estimate, this many Newton steps meet Colebrook's equation to 1e-12.
 COLEBROOK_STEPS = 2
+# Water hammer's swing is followed from these shares of the wave's first trip, and up to the
+# shutting of a gate that takes this many trips. That finds its peak to about 1 %.
+SWING_STARTS, SWING_TRIPS = (0.25, 0.5, 0.75, 1.0), 12
+# The swing makes a safe closure less than this many times as long.
+SWING_STRETCH, HALVINGS = 1.25, 19
 
 
 def velocity_ms(flow_m3s: Floats, bore_m: Floats) -> Floats:
@@ -59,26 +64,58 @@ def surge_times_closure(velocity_ms: Floats, length_m: Floats) -> Floats:
     return 2 * length_m * velocity_ms / GRAVITY
 
 
+def _chain_rise(rho: Floats, trips: Floats, start: Floats, links: int) -> Floats:
+    """Allievi's chain of equations: the greatest rise over the head at start, start + 1, and so on.
+
+    Time is in round trips of the wave, and the gate shuts at `trips`. `root` is √(1 + rise).
+    """
+    root: Floats = 1.0
+    was_open: Floats = 1.0
+    highest = root
+    for link in range(links):
+        still_open = np.maximum(1 - (start + link) / trips, 0)
+        arriving = 2 - root**2 + 2 * rho * was_open * root
+        root = np.sqrt(np.maximum((rho * still_open) ** 2 + arriving, 0)) - rho * still_open
+        was_open, highest = still_open, np.maximum(highest, root)
+    return highest**2 - 1
+
+
 def gate_surge_m(
     head_m: Floats, velocity_ms: Floats, length_m: Floats, wave_ms: Floats, closure_s: Floats
 ) -> Floats:
-    """Allievi: the rise as a gate closes evenly, at the first return of the wave or at the end."""
+    """Allievi: the rise as a gate closes evenly.
+
+    A slow closure settles at his limit. In a quick one the pressure swings above that, most on the
+    wave's first trips or as the gate shuts.
+    """
     rho = wave_ms * velocity_ms / (2 * GRAVITY * head_m)
-    still_open = np.maximum(1 - 2 * length_m / wave_ms / closure_s, 0)
-    first = (np.sqrt((rho * still_open) ** 2 + 1 + 2 * rho) - rho * still_open) ** 2 - 1
+    trips = closure_s * wave_ms / (2 * length_m)
     n = (length_m * velocity_ms / (GRAVITY * head_m * closure_s)) ** 2
-    last = n / 2 + np.sqrt(n + n**2 / 4)
-    return head_m * np.maximum(first, np.minimum(last, 2 * rho))
+    rise = np.minimum(n / 2 + np.sqrt(n + n**2 / 4), 2 * rho)
+    for start in SWING_STARTS:
+        rise = np.maximum(rise, _chain_rise(rho, trips, start, 3))
+    at_shutting = _chain_rise(rho, trips, trips - np.ceil(trips) + 1, SWING_TRIPS)
+    return head_m * np.maximum(rise, at_shutting)
 
 
 def gate_closure_s(
     head_m: Floats, velocity_ms: Floats, length_m: Floats, wave_ms: Floats, rise_m: Floats
 ) -> Floats:
-    """`gate_surge_m` reversed, for a rise under that of a sudden stop."""
+    """`gate_surge_m` reversed, for a rise under that of a sudden stop.
+
+    The first rise and the limit reverse in closed form. The time that the swing adds is searched.
+    """
     rho, ratio = wave_ms * velocity_ms / (2 * GRAVITY * head_m), rise_m / head_m
     still_open = (1 - ratio / (2 * rho)) / np.sqrt(1 + ratio)
     for_first = 2 * length_m / wave_ms / (1 - still_open)
-    return np.maximum(for_first, length_m * velocity_ms * np.sqrt(1 + ratio) / (GRAVITY * rise_m))
+    for_limit = length_m * velocity_ms * np.sqrt(1 + ratio) / (GRAVITY * rise_m)
+    least_s = np.maximum(for_first, for_limit)
+    closure_s, step_s = SWING_STRETCH * least_s, (SWING_STRETCH - 1) * least_s
+    for _ in range(HALVINGS):
+        step_s = step_s / 2
+        holds = gate_surge_m(head_m, velocity_ms, length_m, wave_ms, closure_s - step_s) <= rise_m
+        closure_s = np.where(holds, closure_s - step_s, closure_s)
+    return closure_s
 
 
 def steel_wall_per_bore(pressure_m: Floats) -> Floats:

@@ -7,7 +7,7 @@ from smallhydro_tables.core.physics import GRAVITY
 from smallhydro_tables.outputs.bundle.calculator import terms as xl
 from smallhydro_tables.outputs.bundle.calculator.terms import Term
 from smallhydro_tables.outputs.bundle.calculator.workings import Workings
-from smallhydro_tables.subjects.pipes.formulas import LAMINAR_REYNOLDS
+from smallhydro_tables.subjects.pipes.formulas import LAMINAR_REYNOLDS, SWING_STRETCH
 
 COLEBROOK_STEPS = 8
 
@@ -153,7 +153,8 @@ def penstock(
         cell("sudden stop", wave_ms * velocity_ms / GRAVITY),
     )
     inertia_ms, root = length_m * velocity_ms / GRAVITY, xl.SQRT(allowed_m / head_m)
-    allievi_s = xl.MAX(
+    # With the most that the swing of pressure can add.
+    allievi_s = SWING_STRETCH * xl.MAX(
         2 * length_m / wave_ms / (1 - (1 - margin_m / sudden_m) / root),
         inertia_ms * root / margin_m,
     )

@@ -81,7 +81,8 @@ def write(form: Form, series: Series) -> None:
     form.note(
         local(
             "Simpler than the report: the efficiency is constant and the pipe's loss is that of "
-            "full flow; the surge comes from the bands, and vacuum is not checked; the grid has "
+            "full flow; the surge comes from the bands, a metal pipe's closing time has up to a "
+            "quarter to spare, and vacuum is not checked; the grid has "
             "50 Hz; the basin is a rule of thumb, not a design; there is no dry year and no "
             "search for the optimum. The cost may be wrong by half, and is before tax and loans. "
             "Its formulas are for units of up to 2,000 kW, price micro units high, and do not "
