@@ -1,14 +1,18 @@
 """`python -m benchmarks [GROUP]...` prints a Markdown table."""
 
+import warnings
+
 import click
 
-from benchmarks import design, lookups, reading
+import smallhydro_tables as sht
+from benchmarks import design, lookups, optimum, reading
 from benchmarks.timing import HEADER
 
 GROUPS = {
     group.__name__: group
     for group in (
         lookups.arrays,
+        lookups.usable_flow,
         lookups.scalars,
         lookups.sql,
         lookups.start_up,
@@ -17,6 +21,7 @@ GROUPS = {
         design.energy,
         design.screen,
         design.basin,
+        optimum.optimum,
         lookups.large_sql,
     )
 }
@@ -26,6 +31,7 @@ GROUPS = {
 @click.argument("groups", nargs=-1, type=click.Choice(list(GROUPS)))
 def main(groups: tuple[str, ...]) -> None:
     """Run the named groups of benchmarks, or all of them."""
+    warnings.simplefilter("ignore", sht.SmallHydroWarning)
     click.echo(HEADER)
     for name in groups or GROUPS:
         for row in GROUPS[name]():

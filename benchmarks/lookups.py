@@ -89,6 +89,33 @@ def arrays() -> Iterator[Row]:
     )
 
 
+def usable_flow() -> Iterator[Row]:
+    """A million different rivers and plants. `annual_energy` takes a sample of them, one by one."""
+    ratio, cv, cs_cv = random_points(MILLION)
+    sample = list(zip(ratio[:200], cv[:200], cs_cv[:200], strict=True))
+    plant = {"efficiency": 1, "sanitary_m3s": 0.1, "min_turbine_ratio": 0.3}
+
+    def ours() -> Floats:
+        return sht.usable_flow(ratio, cv, cs_cv, release_ratio=0.1, min_ratio=0.3)
+
+    def one_by_one() -> Floats:
+        energies_mwh = [
+            sht.annual_energy(sht.FlowRegime(1, *river), 1, design_m3s, **plant).energy_mwh
+            for design_m3s, *river in sample
+        ]
+        return np.array(energies_mwh) / (9.81 * 8.76)
+
+    seconds, exceedance, singly = race(
+        ours, lambda: sht.exceedance(ratio, cv, cs_cv), one_by_one, rounds=4
+    )
+    work = "`usable_flow`, a million rivers"
+    yield Row(work, "`exceedance`, a million", seconds, exceedance, 1 / 6)
+    singly *= MILLION / len(sample)
+    yield Row(
+        "the same", "`annual_energy`, one by one", seconds, singly, 100, error(ours(), one_by_one())
+    )
+
+
 def scalars() -> Iterator[Row]:
     grid = papers_grid()
     density, settling, linear = race(
@@ -155,4 +182,6 @@ def large_sql() -> Iterator[Row]:
         (seconds,) = race(lambda: database.sql(query).fetchall(), rounds=1)
     stacked, grid = np.column_stack(random_points(MILLION)), papers_grid()
     (linear,) = race(lambda: grid(stacked))
-    yield Row("`with_density`, 100 million rows in 1 GB", f"100 × {GRID}", seconds, 100 * linear, 0)
+    yield Row(
+        "`with_density`, 100 million rows in 1 GB", f"100 × {GRID}", seconds, 100 * linear, None
+    )

@@ -11,8 +11,8 @@ class Row:
     peer: str
     ours: float
     theirs: float
-    # The target for theirs / ours.
-    at_least: float
+    # The target for theirs / ours, if there is one.
+    at_least: float | None
     our_error: float | None = None
     their_error: float | None = None
     unit: str = "s"
@@ -20,9 +20,9 @@ class Row:
     def __str__(self) -> str:
         ratio = self.theirs / self.ours
         errors = ["" if e is None else f"{e:.0e}" for e in (self.our_error, self.their_error)]
-        verdict = "met" if ratio >= self.at_least else "missed"
+        verdict = "met" if ratio >= (self.at_least or 0) else "missed"
         sizes = [f"{value:.3g} {self.unit}" for value in (self.ours, self.theirs)]
-        target = f"{self.at_least:,.2f}, {verdict}" if self.at_least else "finishes"
+        target = f"{self.at_least:,.2f}, {verdict}" if self.at_least else "none"
         cells = [self.work, self.peer, *sizes, f"{ratio:,.2f}", target]
         return f"| {' | '.join(cells + errors)} |"
 

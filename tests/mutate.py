@@ -264,5 +264,5 @@ class Mutator:
 
 
 if __name__ == "__main__":
-    options = ["--capture=no", "--tb=no", "-p", "no:cacheprovider", "-W", "ignore::RuntimeWarning"]
+    options = ["--capture=no", "--tb=no", "-p", "no:cacheprovider", "-W", "ignore"]
     pytest.main([*options, *(str(ROOT / each) for each in TESTS)], plugins=[Mutator(sys.argv[1:])])
