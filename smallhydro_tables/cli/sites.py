@@ -94,7 +94,7 @@ def desander(changes: tuple[str, ...], style: str, **options: Any) -> None:
 @click.option(
     "--objective",
     type=click.Choice(["npv", "lcoe"]),
-    help="By default npv, or lcoe if FILE has no tariff.",
+    help="By default npv, or lcoe if FILE has no tariff or nothing pays.",
 )
 @language
 def site(
@@ -153,9 +153,12 @@ def _optimum(file: Path, objective: str | None) -> "sht.Optimum":
 
     # The design's own warnings repeat these.
     with heard():
-        return sht.optimise_site(
-            file, objective=objective or ("npv" if has_tariff else "lcoe"), progress=progress
-        )
+        aim = objective or ("npv" if has_tariff else "lcoe")
+        found = sht.optimise_site(file, objective=aim, progress=progress)
+        # Where nothing pays, the greatest NPV is merely that of the smallest plant.
+        if not objective and aim == "npv" and found.candidates["npv_usd"][0] < 0:
+            return sht.optimise_site(file, objective="lcoe", progress=progress)
+        return found
 
 
 @command("map", formats=())

@@ -184,6 +184,12 @@ def test_a_makers_limit_overrides_the_table():
     assert (kaplan.d_mm, kaplan.rack_clearance_mm) == (0.5, 80)
 
 
+def test_a_basin_deeper_than_the_head_cannot_be_flushed():
+    with pytest.warns(sht.SmallHydroWarning, match="dredged"):
+        sht.desander(3, 4, "kaplan", d_mm=0.3)
+    assert "dredged" not in " ".join(sht.desander(3, 8, "kaplan", d_mm=0.3).notes)
+
+
 def test_the_command(run):
     line = "desander --flow-m3s 1 --head-m 120 --turbine francis"
     shown = json.loads(

@@ -1,5 +1,6 @@
 """A priced plant and its optimum. Rivers are synthetic unless they come from ../shared."""
 
+import json
 import math
 from pathlib import Path
 
@@ -258,6 +259,21 @@ def test_it_says_when_nothing_pays_at_an_edge_and_on_a_flat_top():
     assert limited.best.ok and limited.best.basin.total_length_m == pytest.approx(45, rel=0.01)
     with pytest.raises(sht.InputError, match="tariff"):
         sht.optimise_site(site(30, 1, 100, None))
+
+
+def test_where_nothing_pays_the_command_shows_the_cheapest_energy(run, tmp_path):
+    path = tmp_path / "site.toml"
+    path.write_text(
+        "head_m = 25\nflow = {mean_m3s = 0.07, cv = 0.8, cs_cv = 2.5}\nturbine = 'crossflow'\n"
+        "finance.tariff_usd_per_kwh = 0.05"
+    )
+    usual, asked = (
+        json.loads(run(f"site --optimise --format json {more}", path).out)
+        for more in ("", "--objective npv")
+    )
+    assert usual["design_flow_m3s"] > 0.03 > asked["design_flow_m3s"]
+    assert "Nothing pays" in " ".join(usual["warnings"])
+    assert "least loss" in " ".join(asked["warnings"])
 
 
 def test_built_plants_get_a_turbine_a_pipe_and_a_basin(shared):

@@ -147,3 +147,14 @@ def test_the_command_draws_its_chart(run, tmp_path):
         in run("turbines --head-m 400 --flow-m3s 0.42 --lang uk --plot", tmp_path / "a.svg").out
     )
     assert "Пелтон" in (tmp_path / "a.svg").read_text("utf-8")
+
+
+@pytest.mark.parametrize(("head_m", "narrowing"), [(50, 1), (120, 0.5)])
+def test_a_cross_flow_runner_grows_when_its_flow_is_too_much(head_m, narrowing):
+    speed_rpm = 1000 if head_m == 50 else 1500
+    most_m3s = narrowing * 1.8 * (39.85 / speed_rpm) ** 2 * head_m**1.5
+    below, above = (
+        sht.select_turbines(head_m, share * most_m3s).filter(turbine="crossflow")["speed_rpm"][0]
+        for share in (0.99, 1.01)
+    )
+    assert below == speed_rpm > above

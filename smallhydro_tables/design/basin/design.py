@@ -145,6 +145,15 @@ def desander(
                 fixed=brief.fixed_usd,
             )
         )
+    if -parts["bed_end_level_m"] >= head_m:
+        notes.append(
+            say(
+                "The basin's flushing gate lies {depth:.1f} m deep, below the tailwater. It "
+                "cannot be flushed by gravity, and must be dredged.",
+                depth=-parts["bed_end_level_m"],
+            )
+        )
+        warn(notes[-1])
     if failed := checks.filter(~pl.col("ok"))["name"].to_list():
         if width_m is None:
             raise NoBasinError(_explain_failures(checks))

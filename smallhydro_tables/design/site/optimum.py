@@ -269,8 +269,8 @@ def _notes(file: SiteFile, found: pl.DataFrame, flows_m3s: Array, objective: str
     aim = say("the greatest NPV") if objective == "npv" else say("the least levelised cost")
     notes: list[str] = [
         say(
-            "This design has {aim} of {count:,} that pass every check, with design flows from "
-            "{low:.3g} to {high:.3g} m3/s.",
+            "Of {count:,} designs that pass every check, with design flows from {low:.3g} to "
+            "{high:.3g} m3/s, this one has {aim}.",
             aim=aim,
             count=found.height,
             low=found["design_flow_m3s"].min(),
@@ -285,6 +285,13 @@ def _notes(file: SiteFile, found: pl.DataFrame, flows_m3s: Array, objective: str
                 cost=found["lcoe_usd_per_kwh"].min(),
             )
         )
+        if objective == "npv":
+            notes.append(
+                say(
+                    "The greatest NPV is then only the least loss. To see the design that would "
+                    "pay first, take the objective lcoe."
+                )
+            )
     if len(flows_m3s) > 1:
         passing = found["design_flow_m3s"].to_numpy()
         if not passing.min() * COARSE < best["design_flow_m3s"] < passing.max() / COARSE:

@@ -29,6 +29,12 @@ def runner_m(turbine: str, speed_rpm: Floats, head_m: Floats, nqe: Floats) -> Fl
     return constant(f"{turbine}_runner_factor") * np.sqrt(head_m) / (speed_rpm / 60)
 
 
+def crossflow_m3s(runner_m: Floats, head_m: Floats) -> Floats:
+    """The greatest flow of a cross-flow runner. Under a high head it must be narrow."""
+    narrowing = np.minimum(constant("crossflow_full_width_head_m") / head_m, 1)
+    return narrowing * constant("crossflow_unit_flow") * runner_m**2 * np.sqrt(head_m)
+
+
 def suction_head_m(turbine: str, head_m: Floats, nqe: Floats, altitude_m: float) -> Floats:
     """The highest setting of a reaction runner above the tailwater, against cavitation.
 

@@ -50,6 +50,7 @@ CREATE MACRO select_turbines({{ signature("select_turbines", "head_m, flow_m3s, 
             THEN _site.flow <= least(
                 _kind.max_flow_m3s,
                 {{ constant("crossflow_unit_flow") | double }} * pow(_runner_m(_kind.turbine, _speed_rpm, _site.head, _nqe), 2) * sqrt(_site.head)
+                    * least({{ constant("crossflow_full_width_head_m") | double }} / _site.head, 1)
             )
             ELSE _nqe BETWEEN _kind.min_specific_speed AND _kind.max_specific_speed
         END

@@ -65,9 +65,7 @@ def machines(
         & (runner_m <= limits["max_runner_m"])
     )
     if turbine == "crossflow":
-        suits &= flow <= np.minimum(
-            limits["max_flow_m3s"], constant("crossflow_unit_flow") * runner_m**2 * np.sqrt(head)
-        )
+        suits &= flow <= np.minimum(limits["max_flow_m3s"], formulas.crossflow_m3s(runner_m, head))
         unusual = np.zeros(suits.shape)
     else:
         suits &= (nqe >= limits["min_specific_speed"]) & (nqe <= limits["max_specific_speed"])

@@ -52,9 +52,9 @@ class Duty:
             machines *= self.air_m - thoma * head_m >= value("least_suction_head_m")
         elif turbine == "crossflow":
             runner_m = value("crossflow_speed_factor") * xl.SQRT(head_m) / speed_rpm
-            machines *= self.unit_m3s <= value("crossflow_unit_flow") * runner_m**2 * xl.SQRT(
-                head_m
-            )
+            narrowing = xl.MIN(value("crossflow_full_width_head_m") / head_m, 1)
+            unit_flow = narrowing * value("crossflow_unit_flow")
+            machines *= self.unit_m3s <= unit_flow * runner_m**2 * xl.SQRT(head_m)
             machines *= self.unit_m3s <= limit("max_flow_m3s")
         else:
             runner_m = value(f"{turbine}_runner_factor") * xl.SQRT(head_m) / (speed_rpm / 60)
