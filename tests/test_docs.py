@@ -23,6 +23,8 @@ def test_examples_and_links(page, run, tmp_path, monkeypatch):
         assert (page.parent / target).exists(), target
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
+    # Whether a search shows its progress depends on the machine.
+    monkeypatch.setattr("smallhydro_tables.cli.sites.PATIENCE_S", float("inf"))
     names = {"sht": sht}
     for language, block in re.findall(r"(?ms)^```(\w+)\n(.*?)^```", text):
         if language == "sql":
