@@ -75,3 +75,14 @@ def test_outputs_get_ordinary_permissions_and_a_replaced_file_keeps_its_own(run,
         path.stat().st_mode & 0o777 for path in (tmp_path / "out.csv", bundle / "csv/units.csv")
     } == {0o664}
     assert sht.verify(bundle).ok
+
+
+def test_a_screened_workbook_prints_one_page_wide_with_its_header_on_each(run, tmp_path):
+    screened(run, tmp_path, {}, "out.xlsx")
+    sheet = openpyxl.load_workbook(tmp_path / "out.xlsx").active
+    setup = sheet.page_setup
+    assert (setup.paperSize, setup.orientation) == (int(sheet.PAPERSIZE_A4), "landscape")
+    # The file leaves out a width of one page, which is the default. A height of 0 is unlimited.
+    assert sheet.sheet_properties.pageSetUpPr.fitToPage
+    assert (setup.fitToWidth or 1, setup.fitToHeight) == (1, 0)
+    assert sheet.print_title_rows == "$1:$1"

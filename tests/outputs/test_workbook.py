@@ -144,7 +144,8 @@ def test_tables_are_laid_out_as_in_a_handbook(bundle):
     book = openpyxl.load_workbook(bundle / "tables.xlsx")
     assert book.sheetnames[:5] == [*CALCULATORS, "Contents", "km_density"]
     internal = set(sht.tables().filter("internal")["name"])
-    assert internal & set(book.sheetnames) == {"bias_corrections"}, "only what a formula reads"
+    read_by_formulas = {"bias_corrections", "water"}
+    assert internal & set(book.sheetnames) == read_by_formulas
     sheet = book["km_density"]
     rows = list(sheet.values)
     header = rows[sheet[sheet.freeze_panes].row - 2]
