@@ -42,8 +42,9 @@ def test_corrections_and_errors_against_simulation():
 def test_the_jackknife_against_leaving_years_out_one_by_one():
     years = np.arange(40) // 4
     kept = [GAMMA[years != year] for year in range(10)]
-    ratios = [stats.skew(part, bias=False) / stats.variation(part, ddof=1) for part in kept]
-    assert estimators.jackknife_errors(GAMMA, years)[2] == pytest.approx(3 * np.std(ratios))
+    cv = stats.variation(kept, axis=1, ddof=1)
+    estimates = np.mean(kept, axis=1), cv, stats.skew(kept, axis=1, bias=False) / cv
+    assert estimators.jackknife_errors(GAMMA, years) == pytest.approx(3 * np.std(estimates, axis=1))
 
 
 @pytest.mark.parametrize(

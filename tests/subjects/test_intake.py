@@ -41,3 +41,25 @@ def test_the_operators_question():
         sht.winter_gate_opening(5, 0.3)
     with pytest.raises(sht.OutOfRangeError, match="No opening lets frazil pass"):
         sht.winter_gate_opening(1, 0.2)
+
+
+def test_the_coefficients_of_the_weir_and_the_gate_worked_by_hand():
+    flows = sht.winter_intake(0.3, 0.55, depth_m=4 * 1.85)
+    assert (flows.crest_head_m, flows.opening_m) == pytest.approx((2.22, 4.07))
+    # At the model's own size: 0.555 m over a crest 1 m wide, and a gate open by 1.0175 m.
+    weir = 1.6 * 0.365 / (19.62**0.5 * 0.555**1.5)
+    gate = 1.6 * 1.814 / (1.0175 * (19.62 * (1.85 - 0.62 * 1.0175)) ** 0.5)
+    assert (flows.weir_coefficient, flows.gate_coefficient) == pytest.approx((weir, gate), rel=2e-3)
+
+
+def test_a_refused_flow_is_told_the_most_that_the_gate_gives():
+    widest_m3s = sht.winter_intake(0.3, 0.6).gate_m3s
+    assert sht.winter_gate_opening(widest_m3s, 0.3).a_rel == pytest.approx(0.6)
+    with pytest.raises(sht.OutOfRangeError, match=f"most is {widest_m3s:.3f} m3/s, at a_rel=0.60"):
+        sht.winter_gate_opening(1.001 * widest_m3s, 0.3)
+
+
+def test_frazil_is_a_share_of_the_whole_flow():
+    assert sht.frazil_concentration([0.01, 1.5], [0.03, 0.5], 1.5, 0.5).tolist() == [2, 100]
+    with pytest.raises(sht.OutOfRangeError, match="include the frazil"):
+        sht.frazil_concentration(1.51, 0.5, 1.5, 0.5)
