@@ -3,6 +3,7 @@
 2 m³/s in two chambers, 6 m wide in all and 2 m deep; sand that sinks at 30 mm/s; a pipe of 1 m.
 """
 
+from dataclasses import replace
 from math import hypot, log, pi, radians, sin, sqrt, tan
 
 import numpy as np
@@ -13,6 +14,7 @@ from smallhydro_tables.design.basin import formulas as basin
 from smallhydro_tables.design.basin.brief import Brief
 from smallhydro_tables.design.basin.criteria import criteria
 from smallhydro_tables.design.basin.layout import lay_out
+from smallhydro_tables.design.basin.quantities import cost
 from smallhydro_tables.design.basin.settings import settings_with
 from smallhydro_tables.design.basin.terrain import terrain_of
 
@@ -197,3 +199,26 @@ def test_the_limits_of_the_checks():
     assert found["length_to_width"] == pytest.approx((8, 8))
     assert found["surface_load_mms"] == pytest.approx((2000 / 144, 30))
     assert found["velocity_ms"] == pytest.approx((1 / 6, 0.44 * sqrt(0.3)))
+
+
+def test_a_pit_in_a_slope_is_cut_on_one_side_and_filled_on_the_other():
+    # Ground rises 1 in 2 across a floor of 8 m that lies level with it at the axis. The face
+    # rises 2 in 1, so it gains on the ground's 2 m in 4/3 m, and ends 8/3 m above the floor.
+    ground, zero = terrain_of(0.5, None, None, settings_with({})), np.zeros((1, 1))
+    pit = ground.earthworks(zero, zero, zero, 4, zero + 1, 0.5)
+    assert np.ravel(pit) == pytest.approx([4 + 4 / 3, 4, (8 / 3 - 1) * hypot(1, 0.5)])
+
+
+def test_a_basin_on_a_slope_stands_on_the_ground_at_its_lower_wall():
+    level = laid_out()
+    hill = terrain_of(0.3, [[0, 100], [1000, 90]], None, settings_with({}))
+    parts = lay_out(replace(brief(), terrain=hill), np.array([6.0]), np.array([2.0]))
+    half_m = (6 + 3 * level["wall_m"]) / 2
+    ground_m = 100 - 0.01 * level["total_length_m"] / 2 - 0.3 * half_m
+    assert parts["water_elevation_m"] == pytest.approx(ground_m + 0.5)
+    holds(level, max_water_depth_m=-level["forebay_bed_level_m"])
+
+
+def test_fill_and_bank_protection_are_paid_for():
+    amounts = {"concrete_m3": 10, "excavation_m3": 50, "fill_m3": 20, "bank_protection_m2": 7}
+    holds(cost(brief(protection_usd_per_m2=30), amounts), cost_usd=1000 + 3000 + 700 + 210)

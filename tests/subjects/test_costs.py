@@ -39,3 +39,10 @@ def test_equipment_warns_beyond_its_formulas():
         assert sht.equipment_cost("propeller", 500, 8) == pytest.approx(
             2.091 * 698.6 * 500 * 19_498 / 33_236, rel=3e-4
         )
+
+
+def test_each_type_is_warned_of_by_its_own_largest_unit():
+    with pytest.warns(UserWarning) as said:
+        sht.equipment_cost(["pelton", "francis", "francis"], [1999, 500, 2500], 100)
+    (caution,) = (str(each.message) for each in said)
+    assert "2500" in caution.replace(",", "")

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import smallhydro_tables as sht
+from smallhydro_tables.core.text import heard
 
 
 def test_the_worked_example(run):
@@ -48,3 +49,22 @@ def test_no_tariff_is_assumed_and_slips_of_units_are_caught():
         sht.finance(2e6, 5000, 60)
     with pytest.warns(sht.SmallHydroWarning, match="write 8"):
         sht.finance(2e6, 5000, 0.06, discount_percent=0.08)
+
+
+def test_without_discounting_the_years_simply_add_up():
+    found = sht.finance(1000, 10, 0.05, discount_percent=0, years=20, om_percent=10)
+    assert (found.npv_usd, found.lcoe_usd_per_kwh) == pytest.approx((20 * 400 - 1000, 150 / 10_000))
+
+
+def test_a_rate_written_as_a_share_warns_and_a_low_one_does_not():
+    with heard() as said:
+        sht.finance(1000, 10, 0.05, discount_percent=[0, 0.5, 0.9])
+    assert not said
+    with pytest.warns(UserWarning, match="write 8, not 0.08"):
+        sht.finance(1000, 10, 0.05, discount_percent=0.08)
+
+
+def test_the_least_income_pays_back_in_the_end_and_a_loss_never():
+    with pytest.warns(UserWarning, match="2 of the projects never"):
+        found = sht.finance(1000, 1, [0.0105, 0.009], om_percent=1)
+    assert found.payback_years == pytest.approx([1000 / 0.5, math.inf])

@@ -3,6 +3,7 @@
 import itertools
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from fluids.friction import Colebrook
 
 import smallhydro_tables as sht
 from smallhydro_tables.subjects.pipes import formulas
+from smallhydro_tables.subjects.pipes.lookups import closure_note, pipe_cautions
 
 
 def test_the_guides_wave_speeds_wall_and_surge():
@@ -166,3 +168,19 @@ def test_energy_chooses_a_pipe_and_warns_of_one_that_bursts(run):
 def test_options_of_another_material_are_refused(options, message):
     with pytest.raises(sht.InputError, match=message):
         sht.penstock(60, 1, 500, **options)
+
+
+def test_a_plate_is_just_thick_enough_to_handle():
+    # A bore of 1492 mm needs (1492 + 508) / 400 = 5 mm, and is 1502 mm outside.
+    assert formulas.steel_plate_mm(np.array([1501.9, 1502.1]), 1).tolist() == [5, 6]
+
+
+def test_what_the_operator_is_told():
+    pipe = sht.penstock(100, 0.5, 300, outer_mm=630, material="steel")
+    slow = closure_note(replace(pipe, min_closure_s=3.21, sudden_stop_pressure_m=250))
+    assert slow == "Closing must take at least 3.3 s. A sudden stop would reach 250 m."
+    assert "at least 1 s" in closure_note(replace(pipe, min_closure_s=1))
+    assert "even a sudden stop" in closure_note(replace(pipe, min_closure_s=0))
+    assert "No closure" in closure_note(replace(pipe, min_closure_s=math.inf))
+    assert pipe_cautions(replace(pipe, velocity_ms=3), 3) == []
+    assert "above the limit of 3" in pipe_cautions(replace(pipe, velocity_ms=3.01), 3)[0]

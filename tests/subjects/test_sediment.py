@@ -7,6 +7,7 @@ from chemicals import iapws95_rho, mu_IAPWS
 
 import smallhydro_tables as sht
 from smallhydro_tables.subjects.sediment.formulas import ferguson_church
+from smallhydro_tables.subjects.sediment.lookups import is_valid, particle_reynolds
 
 FORMULAS = ["stokes", "rubey", "ferguson_church", "goncharov"]
 
@@ -109,3 +110,23 @@ def test_the_source_gives_no_limit(turbine, head_m):
         sht.particle_limit(turbine, head_m)
     with pytest.raises(sht.OutOfRangeError, match="source gives no limit"):
         sht.sql("select particle_limit(?, ?)", [turbine, head_m])
+
+
+def test_only_stokes_is_bound_to_a_reynolds_number_under_one():
+    assert particle_reynolds(0.2, 30, 1.5e-6) == pytest.approx(4)
+    assert [is_valid("stokes", 0.9), is_valid("stokes", 1.1), is_valid("rubey", 9)] == [1, 0, 1]
+
+
+def test_arkhangelskys_printed_values_read_both_ways_to_their_ends():
+    d_mm, velocity_mms = [0.05, 0.2, 0.8], [1.6, 17.8, 106.9]
+    assert sht.settling_velocity(d_mm, "arkhangelsky") == pytest.approx(velocity_mms)
+    assert sht.settling_diameter(velocity_mms, "arkhangelsky") == pytest.approx(d_mm)
+    for beyond in (1.5, 108):
+        with pytest.raises(sht.InputError, match=r"1\.6 .*106\.9"):
+            sht.settling_diameter(beyond, "arkhangelsky")
+    with pytest.raises(sht.InputError, match=r"from 0\.05 to 0\.8 "):
+        sht.settling_velocity(0.9, "arkhangelsky")
+
+
+def test_each_ratio_of_wear_has_its_own_exponent():
+    assert sht.wear_ratio(5, 4, 3, d_exponent=1.5, velocity_exponent=2) == pytest.approx(5 * 8 * 9)

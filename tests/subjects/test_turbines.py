@@ -158,3 +158,22 @@ def test_a_cross_flow_runner_grows_when_its_flow_is_too_much(head_m, narrowing):
         for share in (0.99, 1.01)
     )
     assert below == speed_rpm > above
+
+
+def test_the_francis_curve_ends_where_its_exponent_is_zero():
+    # 3.94 - 0.0195 * 600 / sqrt(h) = 0 at 8.818 m.
+    assert sht.turbine_efficiency("francis", 1, 8.83, 5) > 0
+    with pytest.raises(sht.InputError, match=r"8\.82"):
+        sht.turbine_efficiency("francis", 1, 8.81, 5)
+
+
+def test_a_selected_turbines_power_is_at_full_load_for_all_units():
+    found = sht.select_turbines(100, 1.8, units=2).row(0, named=True)
+    assert found["efficiency"] == pytest.approx(sht.turbine_efficiency("francis", 1, 100, 0.9))
+    assert found["power_kw"] == pytest.approx(9.81 * 100 * 1.8 * found["efficiency"])
+
+
+def test_a_refusal_names_the_nearest_count_of_units_that_would_do():
+    assert all(sht.select_turbines(3, 0.1, units=count).height for count in (1, 2))
+    with pytest.warns(UserWarning, match=r"0\.025 m3/s for each unit.* 2 units would"):
+        sht.select_turbines(3, 0.1, units=4)

@@ -69,7 +69,7 @@ def wear_ratio(
     velocity_exponent: Numbers,
     out_of_range: OutOfRange = "raise",
 ) -> Floats:
-    """Turbine wear in one condition over wear in another: C d^m v^n, each as a ratio.
+    """Turbine wear in one condition over wear in another: C d^n v^m, each as a ratio.
 
     References
     ----------
