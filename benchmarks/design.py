@@ -49,7 +49,7 @@ def energy() -> Iterator[Row]:
     def theirs() -> None:
         results["theirs"] = np.array([one_call(design_m3s) for design_m3s in designs_m3s])
 
-    times = race(ours, theirs, rounds=2)
+    times = race(ours, theirs, rounds=4)
     difference = np.abs(results["ours"] / results["theirs"] - 1).max()
     yield Row("energy at 1,000 design flows", "HydroGenerate", *times, 50, difference)
 

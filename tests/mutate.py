@@ -197,7 +197,7 @@ def forget(kinds):
         del cache[key]
 
 
-DERIVED = ("_definition", "constant", "_usual", "_span")
+DERIVED = ("_definition", "constant", "c", "_usual", "_span")
 
 
 class Mutator:

@@ -135,6 +135,14 @@ def choose(condition: bool | Flags, if_true: Floats, if_false: Floats) -> Array:
     return np.where(condition, if_true, if_false)
 
 
+def power(base: Floats, exponent: float) -> Floats:
+    """`base ** exponent`. A whole exponent is multiplied out, which is much faster."""
+    if exponent <= 2 or exponent % 1:
+        return base**exponent
+    half = power(base, exponent // 2) if exponent >= 4 else base
+    return half * half * base if exponent % 2 else half * half
+
+
 def require_choice(name: str, value: object, choices: Sequence[str]) -> None:
     if value not in choices:
         raise InputError(f"{name}={value!r} is not known. Use one of: {', '.join(choices)}.")

@@ -68,7 +68,7 @@ class Plant:
                 )
             elif self.curve:
                 power_kw = power_kw * np.interp(load, *self.curve)
-            better = (load * SLACK**3 >= self.limits.min_turbine_ratio) & (power_kw > best_kw)
+            better = (load >= self.limits.min_turbine_ratio / SLACK**3) & (power_kw > best_kw)
             best_kw, best_m3s = (
                 np.where(better, power_kw, best_kw),
                 np.where(better, flow_m3s, best_m3s),
@@ -90,10 +90,11 @@ class Plant:
         stop = max(limits.flood_cutoff_m3s, start)
         edges = [*sorted({min(max(kink, start), stop) for kink in kinks}), stop]
         flows_m3s, shares, share_at_design = river.between(np.array(edges))
-        shares = np.append(shares, share_at_design) * (limits.flood_cutoff_m3s >= start)
+        shares = np.append(shares, share_at_design)
+        if limits.flood_cutoff_m3s < start:
+            shares[:] = 0
         power_kw, used_m3s = self.output(
             np.append(np.maximum(flows_m3s - release_m3s, 0), self.design_m3s)
         )
-        return Operation(
-            power_kw @ shares, (shares * (power_kw > 0)).sum(), used_m3s @ shares
-        ), power_kw[-1]
+        means = (float(values @ shares) for values in (power_kw, power_kw > 0, used_m3s))
+        return Operation(*means), power_kw[-1]

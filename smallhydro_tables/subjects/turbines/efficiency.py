@@ -5,10 +5,11 @@
 
 import numpy as np
 
-from smallhydro_tables.core.numeric import Floats, choose
-from smallhydro_tables.core.release.store import constant
+from smallhydro_tables.core.numeric import Floats, choose, power
+from smallhydro_tables.core.release.store import constant, per_release
 
 
+@per_release
 def c(name: str) -> float:
     return constant(f"canmet_{name}")
 
@@ -44,7 +45,7 @@ def francis(load: Floats, head_m: Floats, design_m3s: Floats, jets: Floats) -> F
 def kaplan(load: Floats, head_m: Floats, design_m3s: Floats, jets: Floats) -> Floats:
     peak = _reaction_peak("axial", c("axial_speed") / np.sqrt(head_m), design_m3s)
     off_best = np.abs(1 - load / c("kaplan_best_load"))
-    return peak * (1 - c("kaplan_loss") * off_best ** c("kaplan_exponent"))
+    return peak * (1 - c("kaplan_loss") * power(off_best, c("kaplan_exponent")))
 
 
 def propeller(load: Floats, head_m: Floats, design_m3s: Floats, jets: Floats) -> Floats:
@@ -101,5 +102,5 @@ def generator_efficiency(shaft_kw: Floats) -> Floats:
 def part_load(
     turbine: str, load: Floats, head_m: Floats, design_m3s: Floats, jets: Floats
 ) -> Floats:
-    derating = small_machine_factor(design_m3s) if turbine in UNSIZED else 1
-    return np.maximum(CURVES[turbine](load, head_m, design_m3s, jets), 0) * derating
+    share = np.maximum(CURVES[turbine](load, head_m, design_m3s, jets), 0)
+    return share * small_machine_factor(design_m3s) if turbine in UNSIZED else share
