@@ -197,7 +197,15 @@ def forget(kinds):
         del cache[key]
 
 
-DERIVED = ("_definition", "constant", "c", "_usual", "_span")
+DERIVED = (
+    "_definition",
+    "constant",
+    "c",
+    "_usual",
+    "_span",
+    "coefficients",
+    "_dimensionless_curve",
+)
 
 
 class Mutator:

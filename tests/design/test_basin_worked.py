@@ -222,3 +222,16 @@ def test_a_basin_on_a_slope_stands_on_the_ground_at_its_lower_wall():
 def test_fill_and_bank_protection_are_paid_for():
     amounts = {"concrete_m3": 10, "excavation_m3": 50, "fill_m3": 20, "bank_protection_m2": 7}
     holds(cost(brief(protection_usd_per_m2=30), amounts), cost_usd=1000 + 3000 + 700 + 210)
+
+
+def test_the_rack_spans_the_water_over_the_dividing_wall():
+    holds(laid_out(width_m=2.5), rack_area_m2=2 / 0.6 / sin(radians(70)))
+
+
+def test_the_ground_turns_evenly_from_one_cross_section_to_the_other():
+    # Level at the inlet, and falling 0.4 to the right at the forebay: 0.2 on average.
+    sections = [[[-50, 0], [50, 0]], [[-50, 20], [50, -20]]]
+    twisted = terrain_of(0, [[0, 100], [1000, 100]], sections, settings_with({}))
+    parts = lay_out(replace(brief(), terrain=twisted), np.array([6.0]), np.array([2.0]))
+    half_m = (6 + 3 * laid_out()["wall_m"]) / 2
+    assert parts["water_elevation_m"] == pytest.approx(100 - 0.2 * half_m + 0.5)

@@ -134,3 +134,31 @@ def test_the_command(run, tmp_path):
     assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
     assert len(json.loads(run(line).out)) == 60
     assert run("energy --cv 1 --head-m 10").status == 2
+
+
+def test_a_makers_curve_is_read_between_its_rows_and_not_below_them():
+    curve = pl.DataFrame({"load": [0.4, 1], "efficiency": [0.6, 0.9]})
+    found = sht.annual_energy(daily([0.6, 1.4, 5] * 365), 100, 2, efficiency_curve=curve)
+    assert found.rated_power_kw == pytest.approx(981 * 2 * 0.9)
+    assert found.energy_mwh == pytest.approx(8.76 * 981 * (0 + 1.4 * 0.75 + 2 * 0.9) / 3)
+
+
+def test_a_flow_on_a_cut_off_runs_the_plant_in_the_years_energy_too():
+    # In turn: under the low cut-off, on it, on the flood cut-off, and over it.
+    record = daily([0.8, 0.9, 9, 9.1, 2] * 73)
+    found = sht.annual_energy(record, 100, 3, efficiency=1, min_turbine_ratio=0.1, **PLANT)
+    taken_m3s = (0 + 0.6 + 3 + 0 + 1.7) / 5
+    assert found.by_year["energy_mwh"].to_list() == pytest.approx([8.76 * 981 * taken_m3s])
+
+
+def test_a_flow_on_the_turbines_least_load_runs_it():
+    found = sht.annual_energy(daily([0.5] * 365), 100, 2, efficiency=1, min_turbine_ratio=0.25)
+    assert found.energy_mwh == pytest.approx(8.76 * 981 * 0.5)
+
+
+def test_monthly_flows_count_by_their_days():
+    dates = [datetime.date(2001, month, 1) for month in range(1, 13)]
+    record = sht.FlowRecord(pl.DataFrame({"date": dates, "flow_m3s": [2.0] + [1.0] * 11}), "month")
+    found = sht.annual_energy(record, 100, 2, efficiency=1)
+    assert found.by_year["energy_mwh"].to_list() == pytest.approx([0.024 * 981 * (365 + 31)])
+    assert found.by_month.row(0) == (1, pytest.approx(0.024 * 981 * 2 * 31))

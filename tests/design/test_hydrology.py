@@ -287,3 +287,12 @@ def test_the_rhone_plant_the_nile_and_the_sitter(shared):
     )
     with pytest.raises(sht.InputError, match="poor"):
         sht.extend_flows(upper.values[:1095], rhone)
+
+
+def test_the_swiss_rule_starts_from_the_flow_of_347_days():
+    # Flows of 1 to 365 steps. Rank 366 * 347 / 365 from the top is 366 * 18 / 365 steps.
+    step_m3s = 0.05
+    q347_m3s = step_m3s * 366 * 18 / 365
+    residual_m3s = 0.28 + (q347_m3s - 0.5) * 0.31
+    record = daily(step_m3s * np.arange(1, 366))
+    assert sht.environmental_flow(record, "swiss") == pytest.approx([residual_m3s] * 12, rel=1e-3)

@@ -77,3 +77,8 @@ def test_a_month_of_two_years_is_weighted_by_its_days():
     record = sht.read_flows({"date": dates, "flow": [1.0, 2, 3, 5, 8, 3]})
     means = duration.monthly_means(record, record.values["flow_m3s"].to_numpy())
     assert means == pytest.approx([3, (2 * 28 + 8 * 29) / 57, 3, *[np.nan] * 9], nan_ok=True)
+
+
+def test_the_variance_ratio_is_the_second_halfs_over_the_firsts():
+    found, _ = homogeneity_of(np.array([2.0, 4, 6, 1, 7, 13]), np.arange(6))
+    assert found.variance_ratio == pytest.approx(36 / 4)

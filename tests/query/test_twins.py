@@ -30,6 +30,7 @@ CASES = {
     "density": crossed(
         {"kp": KP}, RIVERS | {"cv": [*RIVERS["cv"], 1.5, 4], "cs_cv": [*RIVERS["cs_cv"], 1, 4]}
     ),
+    "density beside the lognormal": crossed({"kp": KP}, {"cv": [1, 1], "cs_cv": [3.99, 4.005]}),
     "ordinate": crossed({"p_percent": [0, 0.001, 1, 50, 95, 99.9]}, RIVERS),
     "exceedance": crossed({"kp": KP}, RIVERS),
     "probability_between": crossed({"kp_low": [0, 0.5, 3]}, {"kp_high": [0.5, 2]}, RIVERS),
@@ -64,6 +65,13 @@ CASES = {
         {"flow_m3s": [0.4]},
         {"material": ["steel", "ductile", "pe100"]},
         {"outer_mm": [40, 429, 630, 1048, 3000]},
+    ),
+    "penstock at the steps of the handling wall": crossed(
+        {"head_m": [5], "flow_m3s": [9], "length_m": [50], "material": ["steel"]},
+        {"outer_mm": [2700, 2712]},
+    ),
+    "penstock by the paper": crossed(
+        {"head_m": [12], "flow_m3s": [1], "length_m": [20], "method": ["paper"]}
     ),
     "penstock of steel": crossed(
         {

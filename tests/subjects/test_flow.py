@@ -216,3 +216,13 @@ def test_against_the_table_that_offices_use(shared):
     # Cs/Cv = 2 is the plain gamma distribution, so SciPy can say which table is right.
     gamma = stats.gamma.isf(p_percent / 100, cv**-2, scale=cv**2)
     assert worst(ours[cs_cv == 2], gamma[cs_cv == 2], 0.01) < 1e-6
+
+
+def test_the_half_normal_has_a_finite_density_at_zero_and_a_steeper_gamma_has_not():
+    cv = math.sqrt(math.pi / 2 - 1)
+    cs_cv = math.sqrt(2) * (4 - math.pi) / (math.pi - 2) ** 1.5 / cv
+    expected = pytest.approx((2 / math.pi, math.inf), rel=1e-5)
+    assert (sht.density(0, cv, cs_cv), sht.density(0, 1.2, 2)) == expected
+    assert (
+        sht.sql("select density(0, ?, ?) a, density(0, 1.2, 2) b", [cv, cs_cv]).row(0) == expected
+    )

@@ -184,3 +184,14 @@ def test_what_the_operator_is_told():
     assert "No closure" in closure_note(replace(pipe, min_closure_s=math.inf))
     assert pipe_cautions(replace(pipe, velocity_ms=3), 3) == []
     assert "above the limit of 3" in pipe_cautions(replace(pipe, velocity_ms=3.01), 3)[0]
+
+
+def test_no_steel_wall_over_50_mm_is_chosen():
+    assert sht.penstock(900, 1, 2000, material="steel", outer_mm=1420).wall_mm > 50
+    assert 45 < sht.select_pipes(900, 1, 2000, material="steel")["wall_mm"].max() <= 50
+
+
+def test_the_highest_static_head_leaves_room_for_the_closures_surge():
+    pipe = sht.penstock(60, 1, 500, closure_s=20)
+    michaud_m = 2 * 500 * pipe.velocity_ms / (9.81 * 20)
+    assert pipe.max_static_head_m == pytest.approx(pipe.allowed_pressure_m - michaud_m)

@@ -130,3 +130,7 @@ def test_arkhangelskys_printed_values_read_both_ways_to_their_ends():
 
 def test_each_ratio_of_wear_has_its_own_exponent():
     assert sht.wear_ratio(5, 4, 3, d_exponent=1.5, velocity_exponent=2) == pytest.approx(5 * 8 * 9)
+
+
+def test_the_last_row_of_a_turbines_limits_still_answers():
+    assert sht.particle_limit(["crossflow", "pelton"], [200, 1000]).tolist() == [0.3, 0.2]

@@ -177,3 +177,33 @@ def test_a_refusal_names_the_nearest_count_of_units_that_would_do():
     assert all(sht.select_turbines(3, 0.1, units=count).height for count in (1, 2))
     with pytest.warns(UserWarning, match=r"0\.025 m3/s for each unit.* 2 units would"):
         sht.select_turbines(3, 0.1, units=4)
+
+
+def suits(turbine, head_m, flow_m3s, **options):
+    """The verdicts of Python and of SQL."""
+    named = "".join(f", {name} := {value}" for name, value in options.items())
+    with heard():
+        by_python = sht.select_turbines(head_m, flow_m3s, **options)
+    by_sql = sht.sql(f"from select_turbines(?, ?{named})", [head_m, flow_m3s])
+    return [turbine in found["turbine"] for found in (by_python, by_sql)]
+
+
+@pytest.mark.parametrize(("power_kw", "expected"), [(97, True), (103, False)])
+def test_a_pelton_under_50_m_must_be_a_micro_unit(power_kw, expected):
+    assert suits("pelton", 30, power_kw / 9.81 / 30) == [expected] * 2
+
+
+@pytest.mark.parametrize(("share", "expected"), [(0.99, True), (1.01, False)])
+def test_the_largest_cross_flow_turns_with_96_poles(share, expected):
+    runner_m = 39.85 * math.sqrt(5) / (120 * 60 / 96)
+    most_m3s = 1.8 * runner_m**2 * math.sqrt(5)
+    assert suits("crossflow", 5, share * most_m3s, frequency_hz=60) == [expected] * 2
+
+
+@pytest.mark.parametrize(("setting_m", "expected"), [(-2.9, True), (-3.1, False)])
+def test_a_runner_stands_at_most_3_m_under_the_tailwater(setting_m, expected):
+    # The flow that needs this setting at 1,500 rpm. At 1,000 rpm no Francis is slow enough.
+    air_m = (101.325 * math.exp(-4000 / 8200) - 1.23) / 9.81
+    nqe = ((air_m - setting_m) / 350 / 1.2715) ** (1 / 1.41)
+    flow_m3s = (nqe * (9.81 * 350) ** 0.75 / 25) ** 2
+    assert suits("francis", 350, flow_m3s, altitude_m=4000) == [expected] * 2

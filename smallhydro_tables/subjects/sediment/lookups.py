@@ -1,6 +1,5 @@
 """Hydraulic size: the velocity at which a grain settles in still water."""
 
-import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -160,7 +159,7 @@ def _diameter_mm(velocity_mms: Array, method: Array, temp_c: Array, grain_densit
     return np.clip(_for_each_method(by, method), D_MM.low, D_MM.high)
 
 
-@functools.cache
+@per_release
 def _dimensionless_curve(name: str) -> tuple[Array, Array]:
     """ln speed against ln size where R g = viscosity = 1. It serves every water and grain."""
     size = np.geomspace(0.1, 300, 20_000)
