@@ -162,3 +162,8 @@ def test_monthly_flows_count_by_their_days():
     found = sht.annual_energy(record, 100, 2, efficiency=1)
     assert found.by_year["energy_mwh"].to_list() == pytest.approx([0.024 * 981 * (365 + 31)])
     assert found.by_month.row(0) == (1, pytest.approx(0.024 * 981 * 2 * 31))
+
+
+def test_one_of_two_units_runs_on_a_flow_too_small_for_a_single_one():
+    found = sht.annual_energy(daily([0.2, 0.4, 1.5, 3]), 100, 2, efficiency=1, units=2)
+    assert found.energy_mwh == pytest.approx(8.76 * 981 * (0 + 0.4 + 1.5 + 2) / 4)

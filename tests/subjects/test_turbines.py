@@ -207,3 +207,10 @@ def test_a_runner_stands_at_most_3_m_under_the_tailwater(setting_m, expected):
     nqe = ((air_m - setting_m) / 350 / 1.2715) ** (1 / 1.41)
     flow_m3s = (nqe * (9.81 * 350) ** 0.75 / 25) ** 2
     assert suits("francis", 350, flow_m3s, altitude_m=4000) == [expected] * 2
+
+
+@pytest.mark.parametrize(("head_m", "expected"), [(53, False), (55, True)])
+@pytest.mark.parametrize(("turbine", "flow_m3s"), [("pelton", 0.00015), ("turgo", 0.0006)])
+def test_the_smallest_impulse_runner_is_0_1_m(turbine, flow_m3s, head_m, expected):
+    # Only 3,000 rpm is fast enough for this flow. The runner is 0.68 sqrt(H) / 50.
+    assert suits(turbine, head_m, flow_m3s) == [expected] * 2
