@@ -101,3 +101,10 @@ def test_the_rack_has_the_least_clearance_usual_for_its_turbine(turbine, clearan
     options = {"flow_m3s": 1, "head_m": 40, "turbine": turbine, "d_mm": 0.3}
     given = sht.desander(**options, rack_clearance_mm=clearance_mm)
     assert sht.desander(**options).rack_loss_m == given.rack_loss_m
+
+
+def test_a_skew_within_three_standard_errors_is_noise():
+    # For 20 years and a Cv of 0.2, the error of Cs is 0.61: noise reaches down to 0.4 - 1.84.
+    fits = [sht.fit_flows(2 - years_of(20, 0.2, cs)) for cs in (1.5, 3.5)]
+    assert fits[1].sample_cs < -1.44 < fits[0].sample_cs
+    assert [says(fit, "only by noise") for fit in fits] == [True, False]
