@@ -208,6 +208,6 @@ def no_curve(cv: float, cs_cv: float) -> str:
             high=flow_grids.CS_CV.high,
         )
     return say(
-        "The fit falls outside the tables. {cause} Or read design flows from the record itself.",
+        "The fit falls outside the tables. {cause} The record itself still gives design flows.",
         cause=cause,
     )
