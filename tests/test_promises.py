@@ -1,4 +1,4 @@
-"""What version 1.0.0 wrote, and programs written against it, keep working."""
+"""What earlier versions wrote, and programs written against them, keep working."""
 
 import importlib
 import json
@@ -16,9 +16,16 @@ OLD = Path(__file__).parent / "data/1.0.0"
 pytestmark = pytest.mark.filterwarnings("ignore::smallhydro_tables.SmallHydroWarning")
 
 
-def test_release_1_0_0_has_not_changed(root):
-    manifest = root / "tables/1.0.0/datapackage.json"
-    assert sha256(manifest) == "4e2b59e843f6dbfbeaeac6f19ffaa176374df45b1d59c10f7636fcb561101dd5"
+@pytest.mark.parametrize(
+    ("version", "digest"),
+    [
+        ("1.0.0", "4e2b59e843f6dbfbeaeac6f19ffaa176374df45b1d59c10f7636fcb561101dd5"),
+        ("1.1.0", "047464606671aae3af261e7da891e97fe9c2adeb06649282b9c571733583f260"),
+    ],
+)
+def test_a_published_release_has_not_changed(root, version, digest):
+    manifest = root / "tables" / version / "datapackage.json"
+    assert sha256(manifest) == digest
     assert sht.verify(manifest.parent).ok
 
 
