@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from builders import catalog, flow_patches
+from builders import catalog, flow_floods, flow_patches
 from builders.flow_solver import solve
 from builders.published import Printed, as_printed, cells
 from smallhydro_tables.core.declare import arrays_of
@@ -26,6 +26,7 @@ def build() -> catalog.Tables:
     grid = catalog.grid("flow", "usable_cs_cv", "release_ratio", "usable_cv", "design_ratio")
     grid = grid.rename(lambda name: name.removeprefix("usable_"))
     yield "km_usable_flow", grid.with_columns(usable_flow=usable_flow_of(grid))
+    yield "km_flood_ordinates", flow_floods.build()
 
 
 def _parameters() -> pl.DataFrame:

@@ -19,6 +19,8 @@ from .design.hydrology.fit import FlowFit as FlowFit
 from .design.hydrology.fitting import fit_flows as fit_flows
 from .design.hydrology.homogeneity import Homogeneity as Homogeneity
 from .design.hydrology.regimes import FlowRegime as FlowRegime
+from .design.hydrology.regional import RegionalFlow as RegionalFlow
+from .design.hydrology.regional import regional_flow as regional_flow
 from .design.hydrology.transfer import extend_flows as extend_flows
 from .design.hydrology.transfer import transfer_flows as transfer_flows
 from .design.interpolation import interpolate as interpolate
@@ -43,6 +45,7 @@ from .subjects.finance.lookups import finance as finance
 from .subjects.flow.lookups import Parameters as Parameters
 from .subjects.flow.lookups import density as density
 from .subjects.flow.lookups import exceedance as exceedance
+from .subjects.flow.lookups import flood_ordinate as flood_ordinate
 from .subjects.flow.lookups import ordinate as ordinate
 from .subjects.flow.lookups import parameters as parameters
 from .subjects.flow.lookups import probability_between as probability_between

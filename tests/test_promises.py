@@ -40,8 +40,15 @@ def test_release_1_0_0_answers_and_says_what_it_borrows(root):
     assert any("lacks constants" in line for line in site.warnings)
 
 
-def test_release_1_0_0_exports(root, tmp_path):
-    bundle = sht.open_release(root / "tables/1.0.0").export(tmp_path / "bundle")
+def test_release_1_1_0_borrows_the_design_floods(root):
+    with pytest.warns(sht.SmallHydroWarning, match=r"1\.1\.0 lacks km_flood_ordinates"):
+        kp = sht.open_release(root / "tables/1.1.0").flood_ordinate(1, 0.5, 2, 20)
+    assert kp == pytest.approx(2.81, rel=0.02)
+
+
+@pytest.mark.parametrize("version", ["1.0.0", "1.1.0"])
+def test_a_published_release_exports(root, tmp_path, version):
+    bundle = sht.open_release(root / "tables" / version).export(tmp_path / "bundle")
     assert sht.verify(bundle).ok
     assert f"smallhydro-tables {sht.__version__}" in (bundle / "README.txt").read_text("utf-8")
     assert sht.__version__ in json.loads((bundle / "datapackage.json").read_bytes())["writtenBy"]

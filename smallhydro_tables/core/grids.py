@@ -167,6 +167,12 @@ class GriddedColumn:
         )
         return evaluate(formula, [covered], out_of_range, **given)
 
+    def held(self, point: Arguments) -> Array:
+        """Linear in a table that is one full grid, and held at its edges. Nothing is checked."""
+        (grid,) = self.grids.values()
+        values = grid.at(point, self.scales, STENCILS["linear"])
+        return np.exp(values) if self.scales[self.column] == "log" else values
+
     def _values(self, given: Arguments, size: int) -> Array:
         """NaN wherever the table gives no answer."""
         point = dict(zip(given, np.broadcast_arrays(*given.values()), strict=True))

@@ -4,7 +4,8 @@ A release's values enter SQL only through `double` and `quoted`, so they are nev
 """
 
 import inspect
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 import smallhydro_tables as sht
 from smallhydro_tables.core import names
 from smallhydro_tables.core.arguments import Argument, argument_of
+from smallhydro_tables.core.grids import SCALES, release_column
 from smallhydro_tables.core.numeric import Array, Range
 from smallhydro_tables.core.public import SUBJECTS_OF
 from smallhydro_tables.core.release import store
@@ -82,6 +84,26 @@ def linear(nodes: Array, values: Array, x: str) -> str:
         passed = (f"({held} > {double(node)})::BIGINT" for node in nodes[1:-1])
         index = " + ".join(["1", *passed])
     return f"({numbers(intercepts)}[{index}] + {numbers(slopes)}[{index}] * {held})"
+
+
+class ListedGrid(NamedTuple):
+    """A table's column as one list, in the form that the template `interpolated` needs."""
+
+    values: str
+    is_logged: bool
+    # For each key: where its value lies among its nodes, from 0; its last cell; and its stride.
+    axes: dict[str, tuple[str, int, int]]
+
+
+def listed_grid(table: str, column: str, point: Mapping[str, str]) -> ListedGrid:
+    gridded = release_column(table, column)
+    (grid,), axes = gridded.grids.values(), {}
+    for index, (name, nodes) in enumerate(grid.nodes.items()):
+        scale = gridded.scales[name]
+        at = {"linear": "{}", "log": "ln({})"}[scale].format(point[name])
+        position = linear(SCALES[scale](nodes), np.arange(len(nodes), dtype=float), at)
+        axes[name] = position, len(nodes) - 2, math.prod(grid.values.shape[index + 1 :])
+    return ListedGrid(numbers(grid.values.flat), gridded.scales[column] == "log", axes)
 
 
 def numbers(values: Iterable[float]) -> str:

@@ -32,6 +32,9 @@ CASES = {
     ),
     "density beside the lognormal": crossed({"kp": KP}, {"cv": [1, 1], "cs_cv": [3.99, 4.005]}),
     "ordinate": crossed({"p_percent": [0, 0.001, 1, 50, 95, 99.9]}, RIVERS),
+    "flood_ordinate": crossed(
+        {"p_percent": [0.001, 0.01, 0.3, 1, 50, 60]}, RIVERS, {"years": [9, 10, 23.5, 100]}
+    ),
     "exceedance": crossed({"kp": KP}, RIVERS),
     "probability_between": crossed({"kp_low": [0, 0.5, 3]}, {"kp_high": [0.5, 2]}, RIVERS),
     "usable_flow": crossed(

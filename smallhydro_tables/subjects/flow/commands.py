@@ -24,6 +24,14 @@ def ordinate(style: str, **options: Any) -> None:
     answer_each(sht.ordinate, "kp", "p_percent", style, options)
 
 
+@command("flood-ordinate")
+@required("floods", "p_percent", multiple=True)
+@required("floods", "cv", "cs_cv", "years")
+def flood_ordinate(style: str, **options: Any) -> None:
+    """The Kp of the flood to design for, from a record of so many years."""
+    answer_each(sht.flood_ordinate, "kp", "p_percent", style, options)
+
+
 @command("exceedance")
 @required("flow", "kp", multiple=True)
 @required("flow", "cv", "cs_cv")

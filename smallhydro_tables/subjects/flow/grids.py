@@ -10,6 +10,7 @@ from smallhydro_tables.subjects.flow.formulas import minimum_ratio
 from smallhydro_tables.subjects.flow.patches import Axis, PatchGrid
 
 CV, CS_CV, P_PERCENT = arguments("flow", "cv", "cs_cv", "p_percent")
+FLOOD = arguments("floods", "p_percent", "cv", "cs_cv", "years")
 # The parameters are singular at the edge of existence, so the tables stop this far from it.
 EDGE_MARGIN = 0.02
 LEAST_MARGIN = EDGE_MARGIN - 1e-9

@@ -91,6 +91,37 @@ def ordinate(
     return evaluate(_ordinate, rules, out_of_range, p_percent=p_percent, cv=cv, cs_cv=cs_cv)
 
 
+@look_up("floods")
+def flood_ordinate(
+    p_percent: Numbers,
+    cv: Numbers,
+    cs_cv: Numbers,
+    years: Numbers,
+    *,
+    out_of_range: OutOfRange = "raise",
+) -> Floats:
+    """The Kp of the flood to design for, when the mean and Cv come from a record of `years`.
+
+    It is `ordinate` times the `factor` of the table `km_flood_ordinates`, which allows for the
+    sampling error of the record's mean and Cv.
+
+    Returns
+    -------
+    The design flood over the record's mean flood: a float, or an array of the arguments' shape.
+
+    References
+    ----------
+    The method of expected probability, on records simulated by this package's builder.
+
+    Examples
+    --------
+    >>> round(flood_ordinate(1, cv=0.5, cs_cv=2, years=20), 1)
+    2.8
+    """
+    point = {"p_percent": p_percent, "cv": cv, "cs_cv": cs_cv, "years": years}
+    return evaluate(_flood_ordinate, grids.FLOOD, out_of_range, **point)
+
+
 @look_up("flow")
 def exceedance(
     kp: Numbers, cv: Numbers, cs_cv: Numbers, *, out_of_range: OutOfRange = "raise"
@@ -223,6 +254,16 @@ def _ordinate(p_percent: Array, cv: Array, cs_cv: Array) -> Array:
     sigma, q, mu, _ = _parameters(cv, cs_cv)
     w = grids.DEVIATES.at(np.arcsinh(q), np.log(p_percent / (100 - p_percent)))[0]
     return np.exp(mu + sigma * w)
+
+
+def flood_factor(**point: Array) -> Array:
+    """The design flood over the curve's. Beyond the table it is that of the table's edge."""
+    return release_column("km_flood_ordinates", "factor").held(point)
+
+
+def _flood_ordinate(p_percent: Array, cv: Array, cs_cv: Array, years: Array) -> Array:
+    factor = flood_factor(p_percent=p_percent, cv=cv, cs_cv=cs_cv, years=years)
+    return _ordinate(p_percent, cv, cs_cv) * factor
 
 
 def _exceedance(kp: Array, cv: Array, cs_cv: Array) -> Array:

@@ -74,8 +74,15 @@ CREATE MACRO _km_exceedance(kp, sigma, q, mu) AS
 {% endblock %}
 
 {% block ordinate %}
-{% call river_lookup("ordinate", "p_percent, cv, cs_cv") %}
-    exp((_p).mu + (_p).sigma * _km_deviate_patch(_asinh((_p).q), ln((_a).p_percent / (100 - (_a).p_percent))).w)
+{% call river_lookup("ordinate", "p_percent, cv, cs_cv") %}{{ curve_ordinate() }}{% endcall %}
+{% endblock %}
+
+{% block flood_ordinate %}
+{% call lookup("flood_ordinate", "p_percent, cv, cs_cv, years") %}
+    {% call river() %}{{ curve_ordinate() }}{% endcall %} * {{ interpolated(
+        "km_flood_ordinates", "factor",
+        {"p_percent": "(_a).p_percent", "cv": "(_a).cv", "cs_cv": "(_a).cs_cv", "years": "(_a).years"}
+    ) }}
 {% endcall %}
 {% endblock %}
 

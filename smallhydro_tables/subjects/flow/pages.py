@@ -17,6 +17,7 @@ CROSSINGS = {
     ),
     "km_density": Crossing(("cs_cv",), "kp", "cv", ("density",), decimals=4),
     "km_ordinates": Crossing(("cs_cv",), "p_percent", "cv", ("kp",)),
+    "km_flood_ordinates": Crossing(("cs_cv", "years"), "p_percent", "cv", ("kp",), decimals=2),
 }
 
 

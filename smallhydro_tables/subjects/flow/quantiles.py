@@ -12,6 +12,8 @@ from smallhydro_tables.core.numeric import Array
 NEARLY_NORMAL_Q = 2e-3
 # Below this ln G, the first term of the incomplete gamma series is exact in double precision.
 TINY_LOG_GAMMA = -40.0
+# Below this probability, its complement has too few digits left.
+FAR_TAIL = 1e-7
 
 
 def deviate(q: Array, exceeded: Array) -> Array:
@@ -23,8 +25,11 @@ def deviate(q: Array, exceeded: Array) -> Array:
     gamma = 1 / q**2
     below = np.where(q > 0, 1 - exceeded, exceeded)
     log_g = (np.log(below) + special.gammaln(gamma + 1)) / gamma
+    g = special.gammaincinv(gamma, below)
+    if np.any(far := (q > 0) & (exceeded < FAR_TAIL)):
+        g = np.where(far, special.gammainccinv(gamma, exceeded), g)
     with np.errstate(divide="ignore"):
-        log_g = np.where(log_g < TINY_LOG_GAMMA, log_g, np.log(special.gammaincinv(gamma, below)))
+        log_g = np.where(log_g < TINY_LOG_GAMMA, log_g, np.log(g))
     return np.where(nearly_normal, series, (log_g - np.log(gamma)) / q)
 
 

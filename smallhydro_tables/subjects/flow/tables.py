@@ -19,7 +19,13 @@ from smallhydro_tables.core.numeric import Flags, Floats
 from smallhydro_tables.core.release.store import current
 from smallhydro_tables.subjects.flow import formulas as flow
 from smallhydro_tables.subjects.flow import grids, moments
-from smallhydro_tables.subjects.flow.lookups import density, ordinate, parameters, usable_flow
+from smallhydro_tables.subjects.flow.lookups import (
+    density,
+    flood_ordinate,
+    ordinate,
+    parameters,
+    usable_flow,
+)
 from smallhydro_tables.subjects.flow.patch_tables import PATCH_TABLES
 
 SOURCES = ["ibragimova2019"]
@@ -138,6 +144,43 @@ TABLES = [
         formula={
             "usable flows follow the closed form": lambda frame: close(
                 frame["usable_flow"], usable_flow_of(frame)
+            )
+        },
+    ),
+    declare(
+        "km_flood_ordinates",
+        "Ordinates of design floods",
+        "The Kp to design for when the mean flood and its Cv come from a record of so many years. "
+        "It allows for their sampling error, so it is passed about as often as P says. Take Cv "
+        "with no bias correction, and Cs/Cv from the region.",
+        columns={
+            **{each.name: like(each) for each in grids.FLOOD},
+            "kp": above_zero("Design flood over the mean flood, Kp"),
+            "factor": number("Design flood over the curve's flood", low=1),
+        },
+        key=["cs_cv", "years", "cv", "p_percent"],
+        role="both",
+        since="1.2.0",
+        scales={"cs_cv": "linear", "cv": "linear"}
+        | dict.fromkeys(("years", "p_percent", "kp", "factor"), "log"),
+        exact=Exact(
+            "flood_ordinate",
+            lambda at: {"kp": flood_ordinate(*at["p_percent", "cv", "cs_cv", "years"])},
+        ),
+        physics={
+            "a rarer flood is larger": lambda _: rises(
+                -pl.col("kp"), "p_percent", "cv", "cs_cv", "years"
+            ),
+            "a longer record needs no larger allowance": lambda _: rises(
+                -pl.col("factor"), "years", "cv", "cs_cv", "p_percent", strictly=False
+            ),
+            "a more variable river has larger rare floods": lambda _: (
+                rises(pl.col("kp"), "cv", "years", "cs_cv", "p_percent") | (pl.col("p_percent") > 5)
+            ),
+        },
+        formula={
+            "the ordinate is the curve's times the factor": lambda frame: _ordinate_agrees(
+                frame.with_columns(pl.col("kp") / pl.col("factor"))
             )
         },
     ),
