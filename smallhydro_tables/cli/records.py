@@ -57,6 +57,8 @@ PIPE_OPTIONS = (
     "closure_s",
     "max_loss_percent",
 )
+# They stand last, because programs may count the columns of the CSV.
+LATER_RESULTS = ("dry_year_mwh", "firm_power_kw", "spread_cv", "spread_loss_mwh")
 decimal = click.option(
     "--decimal", type=click.Choice([".", ","]), help="The decimal mark, if the file is unclear."
 )
@@ -77,6 +79,10 @@ transfer = together(
     ),
     optional("hydrology", "area_ratio"),
 )
+
+
+def _months(text: str) -> list[int]:
+    return [int(month) for month in text.split(",")]
 
 
 def _take(options: dict[str, Any], *names: str) -> dict[str, Any]:
@@ -140,10 +146,13 @@ def fit(
     protect([file, options["analogue"]], plot)
     with _notes_first(notes := list[str]()):
         result = sht.fit_flows(_record(file, options), **given(options))
-        flows = result.design_flows(p_percent).to_dicts() if result.in_range else []
-        notes += result.notes
+        flows = result.design_flows(p_percent).to_dicts() if result.in_range or result.flood else []
+        under_table = result.flood.reason if result.flood and style == "table" else None
+        notes += [line for line in result.notes if line != under_table]
     summary = {
-        name: value for name, value in vars(result).items() if isinstance(value, str | float | int)
+        name: value
+        for name, value in vars(result).items()
+        if isinstance(value, str | float | int) and name not in ("cs_cv_is_regional", "spread_cv")
     }
     if plot:
         from smallhydro_tables.outputs.report import plots
@@ -152,23 +161,29 @@ def fit(
     if style == "json":
         show_json(
             summary
-            | {"design_flows": flows, "homogeneity": result.homogeneity, "notes": result.notes}
+            | {"design_flows": flows, "flood": result.flood}
+            | {"homogeneity": result.homogeneity, "notes": result.notes}
         )
     elif style == "csv":
         columns = {
             f"{name}_at_{row['p_percent']:g}": row[name]
-            for name in ("flow_m3s", "record_m3s")
+            for name in ("flow_m3s", "record_m3s", *["design_m3s"] * bool(result.flood))
             for row in flows
         }
         show_record(summary | columns, style)
     else:
+        if result.flood:
+            names = ["p_percent", "design_m3s", "flow_m3s", "record_m3s"]
+            show_rows(names, [[row[name] for name in names] for row in flows], style)
+            show_text(f"Design for design_m3s. {result.flood.reason}\n")
         show_record(summary, style)
         if result.homogeneity:
             show_text("\nHomogeneity")
             show_record(vars(result.homogeneity), style)
-        rows = flows or result.beside_record(p_percent).to_dicts()
-        show_text("")
-        show_rows(list(rows[0]), [list(row.values()) for row in rows], style)
+        if not result.flood:
+            rows = flows or result.beside_record(p_percent).to_dicts()
+            show_text("")
+            show_rows(list(rows[0]), [list(row.values()) for row in rows], style)
 
 
 @command("duration")
@@ -189,6 +204,30 @@ def duration(file: Path, p_percent: tuple[float, ...], style: str, **options: An
     show_rows(["p_percent", "flow_m3s"], [row for row in rows if row[1] == row[1]], style)
 
 
+@command("regional-flow")
+@required("region", "lat", "lon", "area_km2", "elevation_m")
+@required("region", "gauges", kind=PATH)
+@plot
+def regional_flow(plot: Path | None, lang: str, style: str, **options: Any) -> None:
+    """The mean flow of an ungauged site, from a table of the gauges around it."""
+    protect([options["gauges"]], plot)
+    with _notes_first(notes := list[str]()):
+        result = sht.regional_flow(**options)
+        notes += result.notes
+    if plot:
+        from smallhydro_tables.outputs.report import plots
+
+        draw([lambda axes: plots.runoff_against_elevation(axes, result)], plot, lang)
+    summary = {name: value for name, value in vars(result).items() if isinstance(value, float)}
+    if style == "json":
+        show_json(summary | {"neighbours": result.neighbours, "notes": result.notes})
+        return
+    show_record(summary, style)
+    if style == "table":
+        show_text("\nNeighbours")
+        show_frame(result.neighbours.drop("lat", "lon"), style)
+
+
 @command("energy")
 @click.argument("file", type=PATH, required=False)
 @required("energy", "head_m")
@@ -197,7 +236,8 @@ def duration(file: Path, p_percent: tuple[float, ...], style: str, **options: An
 @optional("energy", "efficiency_curve", kind=PATH)
 @optional("energy", "units", kind=int)
 @optional("turbines", "jets")
-@optional("energy", "generator_efficiency", "availability")
+@optional("energy", "generator_efficiency", "availability", "spread_cv")
+@optional("energy", "idle_months", kind=_months, metavar="11,12,1")
 @optional("energy", "sanitary_m3s", multiple=True)
 @optional("environment", "environmental_rule", kind=str)
 @optional("energy", "fish_pass_m3s", "min_turbine_ratio", "low_cutoff_m3s", "flood_cutoff_m3s")
@@ -260,7 +300,7 @@ def energy(
         show_json(result)
     else:
         parts = {name: value for name, value in vars(result).items() if isinstance(value, float)}
-        later = {name: parts.pop(name) for name in ("dry_year_mwh", "firm_power_kw")}
+        later = {name: parts.pop(name) for name in LATER_RESULTS}
         costs = {f"{name}_cost_mwh": cost for name, cost in result.restriction_costs_mwh.items()}
         show_record(parts | costs | later, style)
         for frame in periods if style == "table" else ():

@@ -31,6 +31,7 @@ FILE_KEYS = (
     ("flow", "file"),
     ("flow", "analogue"),
     ("analogue", "file"),
+    ("region", "gauges"),
     ("plant", "efficiency_curve"),
 )
 # A search that takes longer shows its progress.

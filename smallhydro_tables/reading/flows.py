@@ -244,7 +244,7 @@ def _record(
                 "Its values have no regular period of a day or more. Give one with --unit, as in "
                 "m3/day or mm/h."
             )
-        readings = frame = frame.with_columns(flow / (days_in(step) * DAY_S))
+        readings = frame = frame.with_columns(flow / (days_in(step, frame["date"]) * DAY_S))
     if step == "irregular":
         notes.append(say("The dates are irregular, so each value counts for the days around it."))
     for caution in out_of_line(readings, tables):

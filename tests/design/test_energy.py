@@ -101,6 +101,8 @@ def test_annual_means_and_lopsided_records_warn(root):
     with pytest.warns(sht.SmallHydroWarning, match="Annual means"):
         sht.annual_energy(sht.fit_flows(root / "examples/gauge.csv"), 10, 1)
     with pytest.warns(sht.SmallHydroWarning, match="some months"):
+        sht.annual_energy(daily([1, 2, 4] * 180), 10, 1)
+    with pytest.raises(sht.InputError, match="under three months"):
         sht.annual_energy(daily([1, 2, 4]), 10, 1)
 
 
@@ -159,11 +161,11 @@ def test_a_flow_on_the_turbines_least_load_runs_it():
 def test_monthly_flows_count_by_their_days():
     dates = [datetime.date(2001, month, 1) for month in range(1, 13)]
     record = sht.FlowRecord(pl.DataFrame({"date": dates, "flow_m3s": [2.0] + [1.0] * 11}), "month")
-    found = sht.annual_energy(record, 100, 2, efficiency=1)
+    found = sht.annual_energy(record, 100, 2, efficiency=1, spread_cv=0)
     assert found.by_year["energy_mwh"].to_list() == pytest.approx([0.024 * 981 * (365 + 31)])
     assert found.by_month.row(0) == (1, pytest.approx(0.024 * 981 * 2 * 31))
 
 
 def test_one_of_two_units_runs_on_a_flow_too_small_for_a_single_one():
-    found = sht.annual_energy(daily([0.2, 0.4, 1.5, 3]), 100, 2, efficiency=1, units=2)
+    found = sht.annual_energy(daily([0.2, 0.4, 1.5, 3] * 91), 100, 2, efficiency=1, units=2)
     assert found.energy_mwh == pytest.approx(8.76 * 981 * (0 + 0.4 + 1.5 + 2) / 4)

@@ -10,23 +10,10 @@ import pytest
 from scipy import stats
 
 import smallhydro_tables as sht
+from tests.design.records import daily, glacier
 
 pytestmark = pytest.mark.filterwarnings("ignore::smallhydro_tables.SmallHydroWarning")
 FLOW = pl.col("flow_m3s")
-
-
-def daily(flows, first=datetime.date(2001, 1, 1)):
-    dates = pl.date_range(first, first + datetime.timedelta(len(flows) - 1), eager=True)
-    return sht.FlowRecord(
-        pl.DataFrame({"date": dates, "flow_m3s": np.asarray(flows, float)}).drop_nans(), "day"
-    )
-
-
-def glacier(years=20, seed=1):
-    day = np.arange(round(365.25 * years))
-    return (0.2 + 9 * np.sin(np.pi * day / 365.25) ** 8) * np.random.default_rng(seed).lognormal(
-        0, 0.25, len(day)
-    )
 
 
 def test_a_curve_that_parts_from_its_record_warns_and_says_which_to_use():
@@ -104,7 +91,7 @@ def test_yearly_series_against_pandas(month):
 
 def test_floods_go_down_to_a_hundredth_of_a_per_cent(root):
     fit = sht.fit_flows(daily(glacier()), series="max", cs_cv=2)
-    assert fit.design_flows().row(0) == (
+    assert fit.design_flows().drop("design_m3s").row(0) == (
         0.01,
         None,
         pytest.approx(stats.gamma(fit.cv**-2, scale=fit.mean_m3s * fit.cv**2).isf(1e-4)),
@@ -258,7 +245,8 @@ def test_the_commands(run, tmp_path):
 def test_the_swiss_rivers(shared, name, q95, low):
     record = sht.read_flows(shared / f"rivers/{name}.csv")
     assert sht.flow_duration(record, 95) == pytest.approx(q95, rel=5e-3)
-    assert sht.fit_flows(record, series="min30").mean_m3s == pytest.approx(low, abs=1e-4)
+    by_calendar = sht.fit_flows(record, series="min30", year_start_month=1)
+    assert by_calendar.mean_m3s == pytest.approx(low, abs=1e-4)
     assert sht.fit_flows(record).design_flows().height == 8
 
 

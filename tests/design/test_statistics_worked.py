@@ -8,7 +8,7 @@ import pytest
 from scipy import linalg, stats
 
 import smallhydro_tables as sht
-from smallhydro_tables.design.hydrology import duration, estimators
+from smallhydro_tables.design.hydrology import duration, estimators, seasons
 from smallhydro_tables.design.hydrology.homogeneity import homogeneity_of
 
 
@@ -75,7 +75,7 @@ def test_values_stand_at_the_middle_of_their_days():
 def test_a_month_of_two_years_is_weighted_by_its_days():
     dates = [datetime.date(year, month, 1) for year in (2003, 2004) for month in (1, 2, 3)]
     record = sht.read_flows({"date": dates, "flow": [1.0, 2, 3, 5, 8, 3]})
-    means = duration.monthly_means(record, record.values["flow_m3s"].to_numpy())
+    means = seasons.monthly_means(record, record.values["flow_m3s"].to_numpy())
     assert means == pytest.approx([3, (2 * 28 + 8 * 29) / 57, 3, *[np.nan] * 9], nan_ok=True)
 
 

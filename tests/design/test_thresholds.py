@@ -1,5 +1,7 @@
 """Each side of the limits that switch a method or a warning. All records are synthetic."""
 
+import warnings
+
 import numpy as np
 import polars as pl
 import pytest
@@ -82,11 +84,17 @@ def test_an_overlap_of_three_years_with_a_close_analogue_needs_no_warning():
     assert not says(enough, "is only") and not says(enough, "little but the seasons")
 
 
-@pytest.mark.parametrize(("years", "warns"), [(3, True), (4, False)])
-def test_a_spare_january_unbalances_three_years_but_not_four(years, warns):
-    # February then has 84 days to January's 124, or 113 to 155.
-    energy = sht.annual_energy(dated(np.ones(round(365.2 * years) + 30)), 100, 1)
-    assert says(energy, "some months far more") == warns
+@pytest.mark.parametrize(
+    ("years", "is_weighted", "warns"),
+    [(2, True, True), (3, True, False), (17, True, False), (20, False, False)],
+)
+def test_a_spare_january_is_weighted_down_and_warned_of(years, is_weighted, warns):
+    # The other months then have 2/3, 3/4, 17/18 or 20/21 of January's coverage.
+    record = dated(np.ones(round(365.25 * years) + 30))
+    with warnings.catch_warnings(record=True) as raised:
+        warnings.simplefilter("always")
+        energy = sht.annual_energy(record, 100, 1)
+    assert (says(energy, "some months more"), bool(raised)) == (is_weighted, warns)
 
 
 @pytest.mark.parametrize(

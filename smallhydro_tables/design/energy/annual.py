@@ -25,8 +25,8 @@ from smallhydro_tables.design.energy.plant import Plant, Restrictions
 from smallhydro_tables.design.energy.rivers import DRY_TAIL, River
 from smallhydro_tables.design.energy.timing import through_time
 from smallhydro_tables.design.hydrology.estimators import sample_moments
-from smallhydro_tables.design.hydrology.records import evenly
 from smallhydro_tables.design.hydrology.regimes import FlowRegime
+from smallhydro_tables.design.hydrology.seasons import evenly
 from smallhydro_tables.subjects.pipes.lookups import Pipe
 from smallhydro_tables.subjects.turbines.lookups import DESIGN_FLOW_M3S, JETS, rated_heads
 
@@ -48,7 +48,9 @@ class Energy:
     For a record, `distribution_energy_mwh` is the figure from the distribution fitted to it.
     `by_month` and `by_year` have `month` or `year`, and `energy_mwh`; without dates they have no
     rows. `dry_year_mwh` is exceeded in 90 % of the complete years, and needs nine of them.
-    `firm_power_kw` is there 95 % of the time, outages aside.
+    `firm_power_kw` is there 95 % of the time, outages aside. For a five-day, ten-day or monthly
+    record, `spread_cv` is the Cv taken for the days within each period, and `spread_loss_mwh` is
+    how much that lowered the energy.
     """
 
     design_flow_m3s: Floats
@@ -65,6 +67,8 @@ class Energy:
     firm_power_kw: Floats = math.nan
     by_month: pl.DataFrame | None = field(default=None, repr=False, compare=False)
     by_year: pl.DataFrame | None = field(default=None, repr=False, compare=False)
+    spread_cv: float = 0.0
+    spread_loss_mwh: Floats = 0.0
 
 
 @documented("energy", "turbines")
@@ -86,6 +90,8 @@ def annual_energy(
     penstock: Pipe | None = None,
     availability: float = 1,
     efficiency_curve: Any = None,
+    spread_cv: float | None = None,
+    idle_months: Numbers = (),
 ) -> Energy:
     """A run-of-river plant's energy: in a mean year, by month and by year.
 
@@ -121,9 +127,9 @@ def annual_energy(
         penstock=penstock,
         efficiency_curve=efficiency_curve,
     )
-    notes: list[str] = []
     design_m3s, share = _design_flows(design_flow_m3s), AVAILABILITY.require(availability)
-    river = River(flows, notes)
+    river = River(flows, spread_cv, idle_months)
+    notes = [*river.notes, *river.cautions]
     plants = plants_of(head_m, design_m3s.ravel(), options, notes)
     parts = results(plants, river, share)
     for plant, energy_mwh in zip(plants, parts["energy_mwh"], strict=True):
@@ -140,7 +146,7 @@ def annual_energy(
                     head=plant.net_head_m(plant.design_m3s),
                 )
             )
-    cautions = [] if river.record else [DRY_TAIL]
+    cautions = river.cautions + ([] if river.record else [DRY_TAIL])
     if river.calendar is None and plants and len(set(plants[0].limits.sanitary_m3s)) > 1:
         cautions.append(
             say(
@@ -164,6 +170,12 @@ def annual_energy(
         )
         for name, attribute in RESTRICTIONS.items()
     }
+    from_means_mwh = parts["energy_mwh"]
+    if river.spread_cv:
+        from_means_mwh = results(plants, river.without_spread(), share)["energy_mwh"]
+        notes.append(
+            spread_note(river.spread_cv, *np.nansum([parts["energy_mwh"], from_means_mwh], 1))
+        )
     fitted = _fitted(river, notes)
     fitted_mwh = (
         results(plants, fitted, share)["energy_mwh"] if fitted else np.nan * parts["energy_mwh"]
@@ -181,6 +193,20 @@ def annual_energy(
         firm_power_kw=shaped(timed.firm_power_kw),
         by_month=timed.by_month.drop(single),
         by_year=timed.by_year.drop(single),
+        spread_cv=river.spread_cv,
+        spread_loss_mwh=shaped(from_means_mwh - parts["energy_mwh"]),
+    )
+
+
+def spread_note(spread_cv: float, energy_mwh: float, from_means_mwh: float) -> str:
+    change_percent = 100 * (energy_mwh / from_means_mwh - 1) if from_means_mwh else 0
+    return say(
+        "The flows are means over several days, which hide the days' spread. Allowing for a Cv of "
+        "{cv:.2f} within each period {change} the energy by {percent:.1f} %. spread_cv sets that "
+        "Cv, and 0 switches it off.",
+        cv=spread_cv,
+        change=say("lowered") if change_percent <= 0 else say("raised"),
+        percent=abs(change_percent),
     )
 
 
@@ -197,7 +223,9 @@ def energy_sweep(
     options
         Those of `annual_energy`.
     """
-    river = River(flows, [])
+    river = River(flows, options.get("spread_cv"), options.get("idle_months"))
+    for caution in river.cautions:
+        warn(caution)
     if design_flow_m3s is None:
         design_flow_m3s = np.linspace(0.05, 3, 60) * positive("mean flow").require(
             river.whole.mean_m3s
@@ -231,7 +259,7 @@ def results(plants: Sequence[Plant], river: River, availability: float) -> dict[
             "energy_mwh": mean_kw * HOURS_PER_YEAR / 1000,
             "capacity_factor": mean_kw / rated_kw,
             "hours_running": running_share * HOURS_PER_YEAR,
-            "water_used_share": used_m3s / river.whole.mean_m3s,
+            "water_used_share": used_m3s / river.mean_m3s,
         }
 
 
@@ -263,9 +291,8 @@ def _fitted(river: River, notes: list[str]) -> River | None:
         if len(flowing) < 3 or not np.ptp(flowing):
             raise InputError
         _, cv, cs = sample_moments(flowing)
-        return River(
-            FlowRegime(flows_m3s.mean(), cv, cs / cv, 1 - len(flowing) / len(flows_m3s)), []
-        )
+        regime = FlowRegime(flows_m3s.mean(), cv, cs / cv, 1 - len(flowing) / len(flows_m3s))
+        return River(regime, river.spread_cv)
     except InputError:
         notes.append(
             say(

@@ -41,6 +41,8 @@ class PlantOptions(TypedDict, total=False):
     penstock: Pipe | None
     availability: float
     efficiency_curve: Any
+    spread_cv: float | None
+    idle_months: Numbers
 
 
 def plants_of(

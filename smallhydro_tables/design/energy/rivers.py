@@ -1,20 +1,24 @@
 """The river as the energy calculation sees it: a record to step through, or a distribution."""
 
-from collections.abc import Iterator
+import dataclasses
+import datetime
+from collections.abc import Iterator, Sequence
 from typing import Any, cast
 
 import numpy as np
+import polars as pl
 
 from smallhydro_tables.core.arguments import Argument
 from smallhydro_tables.core.errors import InputError
-from smallhydro_tables.core.numeric import Array
-from smallhydro_tables.core.release.store import constant
-from smallhydro_tables.core.text import say, warn
+from smallhydro_tables.core.numeric import Array, Numbers, as_floats
+from smallhydro_tables.core.text import say
 from smallhydro_tables.design.energy.plant import Restrictions
+from smallhydro_tables.design.hydrology import seasons
 from smallhydro_tables.design.hydrology.fit import FlowFit
-from smallhydro_tables.design.hydrology.records import as_record
-from smallhydro_tables.design.hydrology.regimes import Counted, FlowRegime, Occurrence
-from smallhydro_tables.reading.record import FlowRecord
+from smallhydro_tables.design.hydrology.records import as_record, every_step
+from smallhydro_tables.design.hydrology.regimes import Counted, FlowRegime, Occurrence, widened
+from smallhydro_tables.design.hydrology.spread import period_days, spread_of
+from smallhydro_tables.reading.record import DATE, FlowRecord
 from smallhydro_tables.subjects.flow import lookups as flow
 
 MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
@@ -25,36 +29,81 @@ DRY_TAIL = say(
 
 
 class River:
-    def __init__(self, flows: Any, notes: list[str]) -> None:
+    """A record's `flows_m3s` has a row for each value, with the flows that stand for its days."""
+
+    def __init__(self, flows: Any, spread_cv: float | None = None, idle_months: Numbers = ()):
         self.record: FlowRecord | None = None
+        self.notes: list[str] = []
+        self.cautions: list[str] = []
         self._parts: dict[tuple[float, ...], list[tuple[float, float, Occurrence]]] = {}
-        if isinstance(flows, FlowRegime):
-            notes.append(
+        given_cv = None if spread_cv is None else Argument("energy", "spread_cv").require(spread_cv)
+        # The Cv of the days within each period.
+        self.spread_cv = given_cv or 0.0
+        months = np.ravel(as_floats("idle_months", () if idle_months is None else idle_months))
+        self.idle = sorted({int(Argument("energy", "idle_months").require(m)) for m in months})
+        self.source = flows if isinstance(flows, FlowRegime | FlowFit) else as_record(flows)
+        if self.idle and not (isinstance(self.source, FlowRecord) and self.source.has_seasons):
+            raise InputError(
+                "idle_months needs a dated record of flows within the year. Without one, lower "
+                "the availability."
+            )
+        if isinstance(self.source, FlowRecord):
+            self._from_record(self.source, given_cv)
+            return
+        if isinstance(self.source, FlowFit):
+            regime = self._from_fit(self.source)
+            self.spread_cv = self.source.spread_cv if given_cv is None else given_cv
+        else:
+            regime = self.source
+            self.notes.append(
                 say("Cv and Cs/Cv must describe the flows within the year, not the annual means.")
             )
-            self.whole: Occurrence = flows
-            return
-        source = flows if isinstance(flows, FlowFit) else as_record(flows)
-        notes += source.notes
-        if source.step == "peak" or (
-            isinstance(source, FlowFit) and source.series in ("max", "min30")
-        ):
-            raise InputError(
-                "These are flood peaks or low flows, which give no energy. Use daily or monthly "
-                "mean flows."
+        self.whole: Occurrence = widened(regime, self.spread_cv)
+        self.mean_m3s = regime.mean_m3s
+
+    def _from_fit(self, fit: FlowFit) -> FlowRegime:
+        _require_means(fit.step, fit.series)
+        if fit.missing_months:
+            raise _season_error(fit.missing_months, "Give the record itself, with")
+        fit.require_curve()
+        self.notes += fit.notes
+        self.cautions += _yearly_caution("year" if fit.series == "annual" else fit.step)
+        return FlowRegime(fit.mean_m3s, fit.cv, fit.cs_cv, 1 - fit.flowing_share)
+
+    def _from_record(self, record: FlowRecord, given_cv: float | None) -> None:
+        _require_means(record.step, "all")
+        missing = seasons.missing_months(record)
+        if set(missing) - set(self.idle):
+            raise _season_error(missing, "If the plant stands still then, say so with")
+        notes, cautions = seasons.weighting_notes(record)
+        self.notes += [*record.notes, *notes]
+        self.cautions += [*_yearly_caution(record.step), *cautions]
+        covered_share = 1 - MONTH_DAYS[np.array(missing, int) - 1].sum() / 365
+        self.mean_m3s = seasons.mean_m3s(record) * covered_share
+        if given_cv and period_days(record) is None:
+            self.notes.append(
+                say("spread_cv is not used: the record is not one of means over several days.")
             )
-        if caution := _caution(source):
-            notes.append(caution)
-            warn(caution)
-        if isinstance(source, FlowFit):
-            self.whole = regime_of(source)
-        else:
-            self.whole, self.record = Counted(source), source
+        if self.idle:
+            months = seasons.named_months(self.idle)
+            self.notes.append(say("The plant stands still in the months {months}.", months=months))
+            record = _dry_in(record, self.idle)
+        self.record, self.flows_m3s = record, record.values["flow_m3s"].to_numpy()[:, None]
+        self.spread_cv = 0.0
+        if spread := spread_of(record, given_cv):
+            self.flows_m3s, self.spread_cv = spread.slices(self.flows_m3s[:, 0]), spread.cv
+            self.notes += spread.notes
+        days = seasons.weighted_days(record)[:, None] * np.ones(self.flows_m3s.shape)
+        self.shares = days / days.sum()
+        self.whole = Counted(self.flows_m3s.ravel(), self.shares.ravel())
+
+    def without_spread(self) -> "River":
+        return River(self.source, 0, self.idle)
 
     @property
     def calendar(self) -> FlowRecord | None:
         """The record, if its values have months."""
-        return self.record if self.record and self.record.step not in ("undated", "year") else None
+        return self.record if self.record and self.record.has_seasons else None
 
     def by_release(self, sanitary_m3s: tuple[float, ...]) -> list[tuple[float, float, Occurrence]]:
         """Each release, its share of the time, and the flows that come with it."""
@@ -69,23 +118,18 @@ class River:
             months = np.flatnonzero(monthly_m3s == release_m3s)
             if self.calendar is None:
                 yield release_m3s, MONTH_DAYS[months].sum() / 365, self.whole
-            elif (mine := np.isin(self.calendar.values["date"].dt.month() - 1, months)).any():
-                days = self.calendar.days().to_numpy()
-                yield release_m3s, days[mine].sum() / days.sum(), Counted(self.calendar, mine)
+            elif (mine := np.isin(seasons.month_index(self.calendar), months)).any():
+                shares = self.shares[mine].ravel()
+                yield release_m3s, shares.sum(), Counted(self.flows_m3s[mine].ravel(), shares)
 
     def available(self, limits: Restrictions, slices: int = 4000) -> tuple[Array, Array]:
         """Flows left for the turbines, and their shares of time. A record's keep its order."""
-        monthly_m3s = np.resize(limits.sanitary_m3s, 12)
+        if self.calendar:
+            release_m3s = np.resize(limits.sanitary_m3s, 12)[seasons.month_index(self.calendar)]
+            available_m3s = limits.available_m3s(self.flows_m3s, release_m3s[:, None])
+            return available_m3s.ravel(), self.shares.ravel()
         if self.record:
-            flows_m3s, days = (
-                self.record.values["flow_m3s"].to_numpy(),
-                self.record.days().to_numpy(),
-            )
-            shares = days / days.sum()
-            if self.calendar:
-                return limits.available_m3s(
-                    flows_m3s, monthly_m3s[self.record.values["date"].dt.month() - 1]
-                ), shares
+            flows_m3s, shares = self.flows_m3s.ravel(), self.shares.ravel()
         else:
             regime = cast(FlowRegime, self.whole)
             flowing = 1 - regime.dry_share
@@ -105,26 +149,50 @@ class River:
         )
 
 
-def regime_of(fit: FlowFit) -> FlowRegime:
-    fit.require_curve()
-    return FlowRegime(fit.mean_m3s, fit.cv, fit.cs_cv, 1 - fit.flowing_share)
+def _dry_in(record: FlowRecord, months: list[int]) -> FlowRecord:
+    """The record with no flow in these months of each of its years, measured or not."""
+    first, last = record.values["date"].dt.year()[[0, -1]]
+    step = "day" if record.step == "irregular" else record.step
+    frame = every_step(record, step, datetime.date(first, 1, 1), datetime.date(last, 12, 31))
+    flow_m3s = pl.when(DATE.dt.month().is_in(months)).then(0.0).otherwise("flow_m3s")
+    return dataclasses.replace(record, values=frame.select(DATE, flow_m3s=flow_m3s).drop_nulls())
 
 
-def _caution(source: FlowFit | FlowRecord) -> str | None:
-    if source.step == "year" or (isinstance(source, FlowFit) and source.series == "annual"):
-        return say(
-            "Annual means hide floods and droughts, and can double the estimate of energy. Use "
-            "daily, ten-day or monthly flows, and series='all' for a fit."
+def _require_means(step: str, series: str) -> None:
+    if step == "peak" or series in ("max", "min30"):
+        raise InputError(
+            "These are flood peaks or low flows, which give no energy. Use daily or monthly "
+            "mean flows."
         )
-    if source.step == "undated":
-        return say(
-            "The flows have no dates. Annual means hide floods and droughts, and can double the "
-            "estimate of energy. Make sure that these are not such."
+
+
+def _season_error(missing: Sequence[int], cure: str) -> InputError:
+    if len(missing) > 9:
+        return InputError(
+            "The record covers under three months, so it gives no yearly energy. Use a record of "
+            "all seasons, or extend this one from an analogue."
         )
-    if isinstance(source, FlowRecord):
-        days = np.bincount(source.values["date"].dt.month() - 1, source.days(), minlength=12)
-        if days.min() < constant("even_season_share") * days.max():
-            return say(
-                "The record covers some months far more than others, which biases the energy."
+    return InputError(
+        f"The record has no flows in the months {seasons.named_months(missing)}, so it gives no "
+        f"yearly energy. {cure} idle_months={list(missing)} (--idle-months "
+        f"{','.join(map(str, missing))}, or in [plant] of a site file). Otherwise extend the "
+        "record from an analogue."
+    )
+
+
+def _yearly_caution(step: str) -> list[str]:
+    if step == "year":
+        return [
+            say(
+                "Annual means hide floods and droughts, and can double the estimate of energy. Use "
+                "daily, ten-day or monthly flows, and series='all' for a fit."
             )
-    return None
+        ]
+    if step == "undated":
+        return [
+            say(
+                "The flows have no dates. Annual means hide floods and droughts, and can double "
+                "the estimate of energy. Make sure that these are not such."
+            )
+        ]
+    return []

@@ -10,8 +10,9 @@ from smallhydro_tables.core.numeric import Array
 from smallhydro_tables.core.release.store import constant
 from smallhydro_tables.design.energy.plant import Plant, Restrictions
 from smallhydro_tables.design.energy.rivers import MONTH_DAYS, River
-from smallhydro_tables.design.hydrology.duration import monthly_means, within_record
+from smallhydro_tables.design.hydrology.duration import within_record
 from smallhydro_tables.design.hydrology.records import complete_years
+from smallhydro_tables.design.hydrology.seasons import monthly_means
 from smallhydro_tables.reading.record import FlowRecord
 
 HOURS_PER_DAY = 24
@@ -40,7 +41,8 @@ def through_time(plants: list[Plant], river: River, availability: float) -> Time
             power_kw, 1 - constant("firm_percent") / 100, weights=shares, method="inverted_cdf"
         )
         if record:
-            daily_mwh = availability * power_kw * HOURS_PER_DAY / 1000
+            mean_kw = power_kw.reshape(record.values.height, -1).mean(axis=1)
+            daily_mwh = availability * mean_kw * HOURS_PER_DAY / 1000
             months += [
                 (plant.design_m3s, month, mwh)
                 for month, mwh in enumerate(monthly_means(record, daily_mwh) * MONTH_DAYS, start=1)

@@ -17,8 +17,9 @@ from smallhydro_tables.core.numeric import (
 )
 from smallhydro_tables.core.public import documented
 from smallhydro_tables.core.release.store import arrays, constant, rows_where
+from smallhydro_tables.design.hydrology import seasons
 from smallhydro_tables.design.hydrology.records import as_record
-from smallhydro_tables.design.hydrology.regimes import Counted, FlowRegime
+from smallhydro_tables.design.hydrology.regimes import FlowRegime
 from smallhydro_tables.reading.record import FlowRecord
 
 
@@ -40,7 +41,9 @@ def within_record(p_percent: Floats, flows_m3s: Array, days: Array | None = None
 def flow_duration(flows: Any, p_percent: Numbers, *, out_of_range: OutOfRange = "raise") -> Floats:
     """The record's own flow, in m3/s, that is exceeded `p_percent` of the time.
 
-    Values count for their days, and stand at P = 100 m / (n + 1). Nothing is extrapolated.
+    Values count for their days, and stand at P = 100 m / (n + 1). Where some months are measured
+    in fewer years than others, each month counts for its share of the year. Nothing is
+    extrapolated.
 
     Examples
     --------
@@ -48,8 +51,9 @@ def flow_duration(flows: Any, p_percent: Numbers, *, out_of_range: OutOfRange = 
     6.0
     """
     record = as_record(flows)
+    seasons.warn_of_coverage(record)
     percents, flows_m3s = plotting_positions(
-        record.values["flow_m3s"].to_numpy(), record.days().to_numpy()
+        record.values["flow_m3s"].to_numpy(), seasons.weighted_days(record)
     )
     reached = Range(
         "p_percent",
@@ -87,15 +91,18 @@ def environmental_flow(flows: Any, rule: str) -> Array:
     """
     months = rows_where("environmental_rules", rule=standard_name("rule", rule))
     river = flows if isinstance(flows, FlowRegime) else as_record(flows)
-    return np.array([month["share"] for month in months]) * _basis_m3s(river, months[0]["basis"])
+    basis_m3s = _basis_m3s(river, months[0]["basis"])
+    if isinstance(river, FlowRecord):
+        seasons.warn_of_coverage(river)
+    return np.array([month["share"] for month in months]) * basis_m3s
 
 
 def _basis_m3s(river: FlowRecord | FlowRegime, basis: str) -> float:
     step = "" if isinstance(river, FlowRegime) else river.step
     if basis == "mean" and step != "peak":
-        return river.mean_m3s if isinstance(river, FlowRegime) else Counted(river).mean_m3s
-    if isinstance(river, FlowRecord) and step not in ("undated", "year", "peak"):
-        means = monthly_means(river, river.values["flow_m3s"].to_numpy())
+        return river.mean_m3s if isinstance(river, FlowRegime) else seasons.mean_m3s(river)
+    if isinstance(river, FlowRecord) and river.has_seasons:
+        means = seasons.monthly_means(river, river.values["flow_m3s"].to_numpy())
         if basis == "least_month" and np.isfinite(means).all():
             return float(means.min())
         if basis == "swiss_curve" and step == "day" and np.isfinite(means).all():
@@ -108,10 +115,3 @@ def _basis_m3s(river: FlowRecord | FlowRegime, basis: str) -> float:
         basis, "daily flows of every month"
     )
     raise InputError(f"This rule needs a record of {needed}. Give one, or choose another rule.")
-
-
-@np.errstate(invalid="ignore")
-def monthly_means(record: FlowRecord, values: Array) -> Array:
-    """The mean of `values` in each calendar month, or NaN where the record has none."""
-    month, days = record.values["date"].dt.month().to_numpy() - 1, record.days().to_numpy()
-    return np.bincount(month, values * days, 12) / np.bincount(month, days, 12)

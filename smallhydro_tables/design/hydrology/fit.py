@@ -1,7 +1,7 @@
 """A fitted curve: its design flows, its confidence band, and how it stands to its record."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,19 +16,19 @@ from smallhydro_tables.core.release.store import constant
 from smallhydro_tables.core.tables import table
 from smallhydro_tables.core.text import joined, say, warn
 from smallhydro_tables.design.hydrology.duration import within_record
-from smallhydro_tables.design.hydrology.estimators import sample_moments
+from smallhydro_tables.design.hydrology.floods import FloodBasis
 from smallhydro_tables.design.hydrology.homogeneity import Homogeneity
+from smallhydro_tables.design.hydrology.simulation import confidence_limits
 from smallhydro_tables.subjects.flow import grids as flow_grids
 from smallhydro_tables.subjects.flow import lookups as flow
-
-SIMULATED_RECORDS = 1000
 
 
 @dataclass(frozen=True)
 class FlowFit:
     """`n` and `mean_m3s` count every value. The curve and the sample values leave zeros out.
 
-    `cv` and `cs_cv` are the curve's. If `in_range` is false it has no design flows; see `notes`.
+    `cv` and `cs_cv` are the curve's. If `in_range` is false there is no curve; see `notes`.
+    A fit of floods has `flood`, the basis of its design floods.
     """
 
     series: str
@@ -56,6 +56,13 @@ class FlowFit:
     # The year of each of `flows_m3s`.
     years: NDArray[Any] | None = field(default=None, repr=False, compare=False)
     cs_cv_is_fixed: bool = False
+    # Fixed by the user, and not for want of a usable value of the record's own.
+    cs_cv_is_regional: bool = False
+    flood: FloodBasis | None = None
+    # For series "all": the Cv of the days within each period of a coarse record.
+    spread_cv: float = 0.0
+    # The months, from 1, that the record does not cover.
+    missing_months: tuple[int, ...] = ()
 
     @property
     def flowing_share(self) -> float:
@@ -73,26 +80,73 @@ class FlowFit:
         return flows_m3s
 
     def on_curve(self, p_percent: Numbers) -> Floats:
-        # With zeros in the record, P is scaled by their share.
         self.require_curve()
+        return self._flows(p_percent, lambda p: flow.ordinate(p, self.cv, self.cs_cv))
+
+    def design_m3s(self, p_percent: Numbers) -> Floats:
+        """The flood to design for. It is never below the curve's, and NaN beyond 0.01 %."""
+        if self.flood is None:
+            raise InputError("Only floods have a design flood. Fit with series='max'.")
+        floods_m3s = self._flows(p_percent, self.flood.kp)
+        return plain(np.maximum(floods_m3s, self.on_curve(p_percent) if self.in_range else 0))
+
+    def _flows(self, p_percent: Numbers, kp_at: Callable[[Array], Floats]) -> Floats:
         percent = checked([flow_grids.P_PERCENT], "raise", p_percent=p_percent)["p_percent"]
+        # With zeros in the record, P is scaled by their share.
         scaled = np.asarray(percent / self.flowing_share)
         # The last 0.1 % before the river runs dry lies beyond the tables, and counts as dry.
         dry = flow_grids.P_PERCENT.broken({"p_percent": scaled})
-        kp = flow.ordinate(np.where(dry, 50, scaled), self.cv, self.cs_cv)
+        kp = kp_at(np.where(dry, 50, scaled))
         return plain(np.where(dry, 0, kp * self.mean_m3s / self.flowing_share))
 
     def design_flows(self, p_percent: Sequence[float] = ()) -> pl.DataFrame:
-        """`p_percent`, `year_class`, the curve's `flow_m3s` and the record's own `record_m3s`."""
+        """`p_percent`, `year_class`, the curve's `flow_m3s` and the record's own `record_m3s`.
+
+        Floods also have `design_m3s`, the flood to design for.
+        """
         rows = self.beside_record(p_percent)
-        return rows.insert_column(
-            2, pl.Series("flow_m3s", np.asarray(self.flow_m3s(rows["p_percent"])))
-        )
+        percents = rows["p_percent"].to_numpy()
+        has_curve = self.in_range or not self.flood
+        curve_m3s = self.flow_m3s(percents) if has_curve else np.nan * percents
+        rows = rows.insert_column(2, pl.Series("flow_m3s", np.asarray(curve_m3s)))
+        if self.flood:
+            rows = rows.with_columns(design_m3s=pl.Series(np.asarray(self.design_m3s(percents))))
+        return rows.fill_nan(None)
+
+    def below_record(self) -> list[str]:
+        """A caution, if a rare flood lies below one that the river has already had."""
+        if not self.flood:
+            return []
+        rare, largest_m3s = constant("rare_flood_percent"), float(self.flows_m3s.max())
+        if (design_m3s := self.design_m3s(rare)) < largest_m3s:
+            return [
+                say(
+                    "The design flood of {p:g} %, {flow:.4g} m3/s, is below the largest on "
+                    "record, {largest:.4g}. Check that value, and decide whether the works must "
+                    "pass it.",
+                    p=rare,
+                    flow=design_m3s,
+                    largest=largest_m3s,
+                )
+            ]
+        if self.in_range and (curve_m3s := self.on_curve(rare)) < largest_m3s:
+            return [
+                say(
+                    "The curve's flood of {p:g} %, {flow:.4g} m3/s, is below the largest on "
+                    "record, {largest:.4g}. Use the design flood.",
+                    p=rare,
+                    flow=curve_m3s,
+                    largest=largest_m3s,
+                )
+            ]
+        return []
 
     def beside_record(self, p_percent: Sequence[float] = ()) -> pl.DataFrame:
         usual = table("year_classes").select("p_percent", year_class="name_en")
-        if self.series in ("max", "min30"):
-            usual = table("design_probabilities").filter(series=self.series)
+        if self.flood or self.series in ("max", "min30"):
+            usual = table("design_probabilities").filter(
+                series="min30" if self.series == "min30" else "max"
+            )
         if self.series != "annual" or self.step == "peak":
             usual = usual.select("p_percent", year_class=pl.lit(None, pl.String))
         more = pl.DataFrame({"p_percent": [float(p) for p in p_percent]}, {"p_percent": pl.Float64})
@@ -155,36 +209,17 @@ class FlowFit:
         return bool(abs(above.mean() - share) > constant("noise_errors") * error)
 
     def confidence_band(self, p_percent: Numbers) -> tuple[Array, Array]:
-        """The lower and upper 90 % limits of a yearly curve, from records simulated on it."""
+        """The lower and upper 90 % limits of a yearly curve, from simulated rivers like this."""
         if self.series == "all":
             raise InputError("Days are not independent, so only a yearly series has a band.")
         centre_m3s = np.ravel(self.on_curve(p_percent))
-        n = min(self.n - self.zeros, 2000)
-        drawn = np.random.default_rng(0).uniform(
-            flow_grids.P_PERCENT.low, flow_grids.P_PERCENT.high, (SIMULATED_RECORDS, n)
-        )
-        mean, cv, cs = np.transpose(
-            [sample_moments(each) for each in np.asarray(flow.ordinate(drawn, self.cv, self.cs_cv))]
-        )
-        # Neighbouring years that resemble each other make the mean less certain.
-        r = min(max(self.lag_1, 0), 0.9)
-        mean = mean ** math.sqrt((1 + r) / (1 - r))
-        cv = cv.clip(flow_grids.CV.low, flow_grids.CV.high)
-        ratio = np.clip(
-            self.cs_cv if self.cs_cv_is_fixed else cs / cv,
-            flow_grids.lowest_ratio(cv),
-            flow_grids.CS_CV.high,
-        )
-        scaled = (np.ravel(as_floats("p_percent", p_percent)) / self.flowing_share).clip(
-            max=flow_grids.P_PERCENT.high
-        )
-        estimates = mean * flow.ordinate(scaled[:, None], cv, ratio)
-        tail = (100 - constant("confidence_percent")) / 2
-        low, high = np.percentile(estimates, [tail, 100 - tail], axis=1) / flow.ordinate(
-            scaled, self.cv, self.cs_cv
-        )
-        # Estimates that fall short of the curve mean that the truth lies above it.
-        return centre_m3s / high, centre_m3s / low
+        scaled = np.ravel(as_floats("p_percent", p_percent)) / self.flowing_share
+        low, high = confidence_limits(
+            self.flows_m3s[self.flows_m3s > 0],
+            scaled.clip(max=flow_grids.P_PERCENT.high),
+            self.cs_cv if self.cs_cv_is_regional else None,
+        ) * (centre_m3s > 0)
+        return np.minimum(low, centre_m3s), np.maximum(high, centre_m3s)
 
 
 def no_curve(cv: float, cs_cv: float) -> str:

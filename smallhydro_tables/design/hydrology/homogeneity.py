@@ -11,11 +11,17 @@ from scipy import special
 from smallhydro_tables.core.numeric import Array
 from smallhydro_tables.core.release.store import constant
 from smallhydro_tables.core.text import joined, say
+from smallhydro_tables.design.hydrology.simulation import persistent_deviates, serial_correlation
+
+STEADY_RIVERS = 999
 
 
 @dataclass(frozen=True)
 class Homogeneity:
-    """Four tests of a record's years. Each `_p` is the chance of such a result in a steady river.
+    """Four tests of a record's years. Each `_p` is that test's own, for independent years.
+
+    `steady_p` decides `ok`. It is the chance that a steady river, as skewed and as persistent as
+    this one, gives so small a `_p` in any of the four.
 
     The halves' means are compared by Welch's test and their variances by Brown and Forsythe's. The
     trend is Sen's, tested by Mann and Kendall's, and the change point is Pettitt's. Values
@@ -32,6 +38,7 @@ class Homogeneity:
     change_after_year: int
     change_p: float
     ok: bool
+    steady_p: float = math.nan
 
 
 @np.errstate(all="ignore")
@@ -41,21 +48,12 @@ def homogeneity_of(flows_m3s: Array, years: NDArray[Any]) -> tuple[Homogeneity, 
     first, second = flows_m3s[: n // 2], flows_m3s[n // 2 :]
     earlier, later = np.triu_indices(n, 1)
     rises = flows_m3s[later] - flows_m3s[earlier]
-    _, ties = np.unique(flows_m3s, return_counts=True)
-    spread = math.sqrt(
-        (n * (n - 1) * (2 * n + 5) - np.sum(ties * (ties - 1) * (2 * ties + 5))) / 18
-    )
-    trend_p = 2 * special.ndtr(-max(abs(np.sign(rises).sum()) - 1, 0) / spread)
-    pettitt = np.abs(np.sign(flows_m3s[:, None] - flows_m3s).sum(axis=1).cumsum())
-    change_p = min(2 * math.exp(-6 * pettitt.max() ** 2 / (n**3 + n**2)), 1)
-    deviations = [np.abs(half - np.median(half)) for half in (first, second)]
-    chances = (
-        _t_test(first, second, pooled=False),
-        _t_test(*deviations, pooled=True),
-        float(trend_p),
-        change_p,
-    )
-    failed = [chance < constant("homogeneity_level") / len(chances) for chance in chances]
+    ordered = np.sort(flows_m3s)
+    ranks = (ordered.searchsorted(flows_m3s) + ordered.searchsorted(flows_m3s, "right") + 1) / 2
+    chances = _chances(flows_m3s[None], ranks[None])[:, 0].tolist()
+    steady = np.sort(_steady_chances(ordered, ranks))
+    of_steady = (steady.searchsorted(chances, "right") + 1) / (len(steady) + 1)
+    failed = of_steady <= constant("homogeneity_level")
     found = Homogeneity(
         first_mean_m3s=float(first.mean()),
         second_mean_m3s=float(second.mean()),
@@ -64,9 +62,10 @@ def homogeneity_of(flows_m3s: Array, years: NDArray[Any]) -> tuple[Homogeneity, 
         variances_p=chances[1],
         trend_m3s_per_year=float(np.median(rises / (years[later] - years[earlier]))),
         trend_p=chances[2],
-        change_after_year=int(years[pettitt.argmax()]),
-        change_p=change_p,
-        ok=not any(failed),
+        change_after_year=int(years[_pettitt(ranks).argmax()]),
+        change_p=chances[3],
+        ok=not failed.any(),
+        steady_p=float(of_steady.min()),
     )
     findings = [
         say(
@@ -92,18 +91,50 @@ def homogeneity_of(flows_m3s: Array, years: NDArray[Any]) -> tuple[Homogeneity, 
     return found, [] if found.ok else [caution]
 
 
-def _t_test(first: Array, second: Array, *, pooled: bool) -> float:
+def _steady_chances(ordered: Array, ranks: Array) -> Array:
+    """The least of the four chances, for steady rivers that have the record's own values."""
+    n = len(ordered)
+    own = float(serial_correlation(special.ndtri(ranks / (n + 1))))
+    rng, count = np.random.default_rng(0), min(STEADY_RIVERS, 40 * STEADY_RIVERS // n + 100)
+    # A sample's correlation is too low by about (1 + 3r) / n.
+    lag_1 = np.clip(own + (1 + 3 * own) / n, 0, constant("most_persistence"))
+    order = persistent_deviates(rng, np.full(count, lag_1), n).argsort(axis=1).argsort(axis=1)
+    return _chances(ordered[order], np.sort(ranks)[order]).min(axis=0)
+
+
+def _chances(records: Array, ranks: Array) -> Array:
+    """A row for each test, with its chance for each record. All records hold the same values."""
+    n = records.shape[1]
+    halves = records[:, : n // 2], records[:, n // 2 :]
+    deviations = [np.abs(half - np.median(half, axis=1, keepdims=True)) for half in halves]
+    _, ties = np.unique(records[0], return_counts=True)
+    spread = math.sqrt(
+        (n * (n - 1) * (2 * n + 5) - np.sum(ties * (ties - 1) * (2 * ties + 5))) / 18
+    )
+    by_year = np.ascontiguousarray((2 * ranks).T, np.int16)
+    kendall = sum(np.sign(by_year[lag:] - by_year[:-lag]).sum(axis=0) for lag in range(1, n))
+    return np.array(
+        [
+            _t_test(*halves, pooled=False),
+            _t_test(*deviations, pooled=True),
+            2 * special.ndtr(-np.maximum(np.abs(kendall) - 1, 0) / spread),
+            np.minimum(2 * np.exp(-6 * _pettitt(ranks).max(axis=1) ** 2 / (n**3 + n**2)), 1),
+        ]
+    )
+
+
+def _pettitt(ranks: Array) -> Array:
+    return np.abs((2 * ranks - ranks.shape[-1] - 1).cumsum(axis=-1))
+
+
+def _t_test(first: Array, second: Array, *, pooled: bool) -> Array:
     """Written out, because importing `scipy.stats` takes longer than a whole fit."""
-    sizes, variances = (
-        np.array([len(first), len(second)]),
-        np.array([first.var(ddof=1), second.var(ddof=1)]),
-    )
-    freedom = float(sizes.sum() - 2)
-    parts = (variances @ (sizes - 1) / freedom if pooled else variances) / sizes
+    sizes = np.array([[first.shape[1]], [second.shape[1]]])
+    variances = np.array([first.var(axis=1, ddof=1), second.var(axis=1, ddof=1)])
+    freedom = sizes.sum() - 2
+    parts = ((variances * (sizes - 1)).sum(axis=0) / freedom if pooled else variances) / sizes
     if not pooled:
-        freedom = parts.sum() ** 2 / (parts**2 / (sizes - 1)).sum()
-    if not parts.any():
-        return float(first.mean() == second.mean())
-    return float(
-        2 * special.stdtr(freedom, -abs(first.mean() - second.mean()) / np.sqrt(parts.sum()))
-    )
+        freedom = parts.sum(axis=0) ** 2 / (parts**2 / (sizes - 1)).sum(axis=0)
+    difference = np.abs(first.mean(axis=1) - second.mean(axis=1))
+    chance = 2 * special.stdtr(freedom, -difference / np.sqrt(parts.sum(axis=0)))
+    return np.where(parts.any(axis=0), chance, difference == 0)

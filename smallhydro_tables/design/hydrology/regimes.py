@@ -1,13 +1,12 @@
 """How often each flow occurs: counted in a record, or integrated from a distribution."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 
 from smallhydro_tables.core.arguments import Argument
-from smallhydro_tables.core.numeric import SLACK, Array, Flags
-from smallhydro_tables.reading.record import FlowRecord
+from smallhydro_tables.core.numeric import SLACK, Array
 from smallhydro_tables.subjects.flow import grids as flow_grids
 from smallhydro_tables.subjects.flow import lookups as flow
 
@@ -54,15 +53,22 @@ class FlowRegime:
         return (cuts[:-2] + cuts[1:-1]) / 2, shares[:-1], float(shares[-1])
 
 
+def widened(regime: FlowRegime, spread_cv: float) -> FlowRegime:
+    """The regime of the days, if that of the periods' means is multiplied by a lognormal."""
+    if not spread_cv:
+        return regime
+    cv, square = regime.cv, 1 + spread_cv**2
+    variance = (1 + cv**2) * square - 1
+    third = (1 + 3 * cv**2 + regime.cs_cv * cv**4) * square**3 - 3 * variance - 1
+    return replace(regime, cv=variance**0.5, cs_cv=third / variance**2)
+
+
 class Counted:
     """A record's distinct flows, sorted once so that many plants can be stepped through it."""
 
-    def __init__(self, record: FlowRecord, part: Flags | slice = slice(None)) -> None:
-        self._flows, position = np.unique(
-            record.values["flow_m3s"].to_numpy()[part], return_inverse=True
-        )
-        days = np.bincount(position, record.days().to_numpy()[part])
-        self._shares = days / days.sum()
+    def __init__(self, flows_m3s: Array, days: Array) -> None:
+        self._flows, position = np.unique(flows_m3s, return_inverse=True)
+        self._shares = np.bincount(position, days) / days.sum()
         self._below = np.r_[0, np.cumsum(self._shares)]
         self.mean_m3s = float(self._flows @ self._shares)
 

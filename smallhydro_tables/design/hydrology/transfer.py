@@ -1,5 +1,6 @@
 """From a gauge's record to the intake's: by area, and from an analogue river."""
 
+import dataclasses
 from typing import Any
 
 import polars as pl
@@ -9,20 +10,21 @@ from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.public import documented
 from smallhydro_tables.core.release.store import constant
 from smallhydro_tables.core.text import say, warn
-from smallhydro_tables.design.hydrology.records import as_record, period_number, with_estimated
-from smallhydro_tables.reading.record import FlowRecord, days_in
+from smallhydro_tables.design.hydrology.records import as_record, with_estimated
+from smallhydro_tables.design.hydrology.series import flood_transfer_note
+from smallhydro_tables.reading.record import FlowRecord, days_in, period_number
 
 FLOW = pl.col("flow_m3s")
 # From fine to coarse.
-STEPS = ("irregular", "day", "10-day", "month", "year")
+STEPS = ("irregular", "day", "5-day", "10-day", "month", "year")
 
 
 @documented("hydrology")
 def transfer_flows(flows: Any, area_ratio: float) -> FlowRecord:
     """A record moved along its river: every flow times the ratio of the catchments.
 
-    That presumes the same runoff on both. It understates a smaller catchment's floods, and the
-    runoff of a higher one.
+    That presumes the same runoff on both, which understates that of a higher catchment. Floods grow
+    more slowly than the area: yearly peaks, and a later fit of floods, follow a power of the ratio.
 
     Examples
     --------
@@ -31,7 +33,9 @@ def transfer_flows(flows: Any, area_ratio: float) -> FlowRecord:
     """
     record, ratio = as_record(flows), Argument("hydrology", "area_ratio").require(area_ratio)
     notes = [
-        say(
+        flood_transfer_note(ratio)
+        if record.step == "peak"
+        else say(
             "Multiplied every flow by the ratio of the catchments, {ratio:.4g}, so all are "
             "estimates.",
             ratio=ratio,
@@ -46,11 +50,17 @@ def transfer_flows(flows: Any, area_ratio: float) -> FlowRecord:
             )
         )
         warn(notes[-1])
-    return FlowRecord(
-        record.values.with_columns(FLOW * ratio),
-        record.step,
-        (*record.notes, *notes),
-        record.source,
+    return scaled(record, ratio, *notes)
+
+
+def scaled(record: FlowRecord, ratio: float, *notes: str) -> FlowRecord:
+    is_peaks = record.step == "peak"
+    factor = ratio ** constant("flood_area_exponent") if is_peaks else ratio
+    return dataclasses.replace(
+        record,
+        values=record.values.with_columns(FLOW * factor),
+        notes=(*record.notes, *notes),
+        transfer_ratio=1 if is_peaks else record.transfer_ratio * ratio,
     )
 
 
@@ -60,7 +70,8 @@ def extend_flows(flows: Any, analogue: Any) -> FlowRecord:
 
     Measured values stay. Others follow the line between the logarithms whose slope is the ratio
     of their standard deviations, which keeps the variance. A poor analogue or too short an
-    overlap is refused.
+    overlap is refused. A fit of floods leaves estimated days out; to lengthen a series of floods,
+    extend the yearly peaks from the analogue's peaks.
 
     References
     ----------
@@ -108,7 +119,7 @@ def extend_flows(flows: Any, analogue: Any) -> FlowRecord:
         last=str(values["date"][-1]),
     )
     theirs = [say("Analogue: {note}", note=each) for each in other.notes]
-    return FlowRecord(values, own.step, (*own.notes, *theirs, note, *cautions), own.source)
+    return dataclasses.replace(own, values=values, notes=(*own.notes, *theirs, note, *cautions))
 
 
 def _paired(own: FlowRecord, other: FlowRecord) -> pl.DataFrame:
@@ -122,16 +133,14 @@ def _paired(own: FlowRecord, other: FlowRecord) -> pl.DataFrame:
             "dates, and the analogue a step that is no longer."
         )
     date, days = pl.col("date"), pl.col("days")
-    period = (
-        date.dt.year() + (date.dt.month() >= 10) if own.step == "peak" else period_number(own.step)
-    )
+    period = period_number(own.step, own.values["date"])
     theirs = (
         other.values.with_columns(days=other.days(), period=period)
         .group_by("period")
         .agg(date.min(), days.sum(), analogue=(FLOW * days).sum() / days.sum())
     )
     if own.step in STEPS[2:] and own.step != other.step:
-        theirs = theirs.filter(days >= days_in(own.step).floor())
+        theirs = theirs.filter(days >= days_in(own.step, own.values["date"]).floor())
     frame = (
         with_estimated(own.values)
         .with_columns(period=period)

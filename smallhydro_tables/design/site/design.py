@@ -12,7 +12,12 @@ from smallhydro_tables.core.release.store import current
 from smallhydro_tables.core.text import heard, say
 from smallhydro_tables.design.energy.annual import energy_sweep
 from smallhydro_tables.design.site.file import SiteFile, beside, needed, opened
-from smallhydro_tables.design.site.money import judge_return, price_plant, sensitivity
+from smallhydro_tables.design.site.money import (
+    flow_interval,
+    judge_return,
+    price_plant,
+    sensitivity,
+)
 from smallhydro_tables.design.site.plant import (
     choose_pipe,
     choose_turbines,
@@ -21,7 +26,7 @@ from smallhydro_tables.design.site.plant import (
     stated_options,
 )
 from smallhydro_tables.design.site.result import FAILS, IN_DOUBT, Findings, SiteDesign
-from smallhydro_tables.design.site.river import Flows, describe_river, flows_of, mean_m3s
+from smallhydro_tables.design.site.river import Flows, describe_river, flows_of, mean_m3s, region_of
 from smallhydro_tables.design.site.structures import design_basin, design_winter
 from smallhydro_tables.design.units import select_units
 from smallhydro_tables.reading.sheets import naming
@@ -56,7 +61,11 @@ def inputs_of(
     with heard() as cautions:
         file, path = opened(source, findings.notes)
         HEAD_M.require(needed(file.head_m, "head_m", "at the top"))
-        flows = flows_of(file, path)
+        findings.region = region = region_of(file, path)
+        flows = flows_of(file, path, region)
+    if region:
+        findings.notes += region.notes
+        cautions += region.warnings
     findings.warn(IN_DOUBT, *cautions)
     return file, path, flows, findings
 
@@ -103,6 +112,9 @@ def designed(
                 site.energy_sweep = energy_sweep(flows, **swept)
             if site.finance and math.isfinite(site.finance.npv_usd):
                 site.sensitivity = sensitivity(site, file, flows, options)
+            site.region = findings.region
+            if site.region:
+                site.flow_interval = flow_interval(site, file, flows, options)
     findings.warn(IN_DOUBT, *cautions, *map(current().loan_note, sorted(current().borrowed)))
     findings.enter(site)
     return site

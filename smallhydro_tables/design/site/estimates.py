@@ -91,9 +91,9 @@ class Estimator:
     def __init__(self, file: SiteFile, path: Path, flows: Flows) -> None:
         self.file, self.head_m, self.prices = file, HEAD_M.require(file.head_m), prices_of(file)
         self.stated = stated_options(file, path, flows, [])
-        available_m3s, shares = River(flows, []).available(
-            restrictions_of(cast(PlantOptions, self.stated))
-        )
+        available_m3s, shares = River(
+            flows, self.stated.get("spread_cv"), self.stated.get("idle_months")
+        ).available(restrictions_of(cast(PlantOptions, self.stated)))
         order = np.argsort(available_m3s)
         self._available_m3s = available_m3s[order]
         self._time_below = np.r_[0, shares[order].cumsum()]

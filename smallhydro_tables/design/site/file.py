@@ -57,6 +57,7 @@ Monthly = Annotated[
     ),
     Field(None, description="a number, or a list of twelve"),
 ]
+Months = Annotated[list[int] | None, Field(None, description="a list of months, as [12, 1, 2]")]
 Points = Annotated[list[Any] | None, Field(None, description="a list of points")]
 
 
@@ -93,6 +94,15 @@ class FlowKeys(GaugeKeys):
     correction: Switch
     method: Words
     flood_cs_cv: Number
+    spread_cv: Number
+
+
+class RegionKeys(Section):
+    gauges: Words
+    lat: Number
+    lon: Number
+    area_km2: Number
+    elevation_m: Number
 
 
 class PlantKeys(Section):
@@ -104,6 +114,7 @@ class PlantKeys(Section):
     efficiency_curve: Words
     frequency_hz: Number
     altitude_m: Number
+    idle_months: Months
 
 
 class RestrictionsKeys(Section):
@@ -194,6 +205,7 @@ class SiteFile(Section):
     road_km: Number
     flow: FlowKeys | None = None
     analogue: GaugeKeys | None = None
+    region: RegionKeys | None = None
     plant: PlantKeys | None = None
     restrictions: RestrictionsKeys | None = None
     penstock: PenstockKeys | None = None

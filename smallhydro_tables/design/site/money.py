@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from smallhydro_tables.core.arguments import arguments
-from smallhydro_tables.core.numeric import Range, positive
+from smallhydro_tables.core.numeric import Array, Range, positive
 from smallhydro_tables.core.release.store import constant
 from smallhydro_tables.core.text import heard, joined, say
 from smallhydro_tables.design.energy.annual import energy_sweep
@@ -145,7 +145,6 @@ def sensitivity(
     site: SiteDesign, file: SiteFile, flows: Flows, options: Mapping[str, Any]
 ) -> pl.DataFrame:
     """The NPV as one thing at a time changes. A river with other flows keeps its release."""
-    assert site.energy and site.sold_mwh is not None
     factors = 1 + np.array(CHANGES_PERCENT) / 100
     given = {
         "capital_usd": site.capital_usd,
@@ -154,10 +153,6 @@ def sensitivity(
         **terms_of(file.section("finance")),
     }
     with heard():
-        energies = [
-            energy_sweep(_scaled(flows, factor), **options)["energy_mwh"].item()
-            for factor in factors
-        ]
         moved = {
             name: {key: factors * given[key]}
             for name, key in (
@@ -166,11 +161,7 @@ def sensitivity(
                 ("discount", "discount_percent"),
             )
         }
-        moved["flow"] = {
-            "energy_mwh": site.sold_mwh
-            * np.array(energies)
-            / max(float(site.energy.energy_mwh), 1e-12)
-        }
+        moved["flow"] = {"energy_mwh": _sold_mwh(site, flows, options, factors)}
         return pl.concat(
             pl.DataFrame(
                 {
@@ -181,6 +172,27 @@ def sensitivity(
             )
             for name, change in moved.items()
         )
+
+
+def flow_interval(
+    site: SiteDesign, file: SiteFile, flows: Flows, options: Mapping[str, Any]
+) -> pl.DataFrame:
+    """The same plant and release, if the river's mean is at either end of the regional interval."""
+    assert site.region
+    means_m3s = np.array([site.region.low_m3s, site.region.mean_m3s, site.region.high_m3s])
+    with heard():
+        sold_mwh = _sold_mwh(site, flows, options, means_m3s / site.region.mean_m3s)
+        money = finance(
+            site.capital_usd or np.nan, sold_mwh, **file.section("finance"), out_of_range="nan"
+        )
+    columns = {"mean_m3s": means_m3s, "sold_mwh": sold_mwh, "npv_usd": money.npv_usd}
+    return pl.DataFrame(columns).fill_nan(None)
+
+
+def _sold_mwh(site: SiteDesign, flows: Flows, options: Mapping[str, Any], factors: Array) -> Array:
+    assert site.energy and site.sold_mwh is not None
+    energies = [energy_sweep(_scaled(flows, f), **options)["energy_mwh"].item() for f in factors]
+    return site.sold_mwh * np.array(energies) / max(float(site.energy.energy_mwh), 1e-12)
 
 
 def _scaled(flows: Flows, factor: float) -> Flows:

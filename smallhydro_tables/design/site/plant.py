@@ -100,6 +100,7 @@ def stated_options(
 ) -> dict[str, Any]:
     """The options of `annual_energy` that the file itself gives."""
     options = file.section("plant", *PlantOptions.__optional_keys__) | file.section("restrictions")
+    options |= file.section("flow", "spread_cv")
     if "efficiency_curve" in options:
         options["efficiency_curve"] = beside(path, options["efficiency_curve"])
     if rule := options.pop("environmental_rule", None):

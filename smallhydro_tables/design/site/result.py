@@ -8,6 +8,7 @@ from smallhydro_tables.design.basin.result import Desander
 from smallhydro_tables.design.energy.annual import Energy
 from smallhydro_tables.design.hydrology.fit import FlowFit
 from smallhydro_tables.design.hydrology.regimes import FlowRegime
+from smallhydro_tables.design.hydrology.regional import RegionalFlow
 from smallhydro_tables.reading.record import FlowRecord
 from smallhydro_tables.reading.site_file import Site
 from smallhydro_tables.subjects.finance.lookups import Finance
@@ -66,12 +67,16 @@ class SiteDesign:
     # factor, change_percent, npv_usd
     sensitivity: pl.DataFrame | None = None
     ok: bool = True
+    region: RegionalFlow | None = None
+    # mean_m3s, sold_mwh and npv_usd, for the low end, the estimate and the high end of its interval
+    flow_interval: pl.DataFrame | None = None
 
 
 @dataclass
 class Findings:
     notes: list[str] = field(default_factory=list)
     ranks: dict[str, int] = field(default_factory=dict)
+    region: RegionalFlow | None = None
 
     def warn(self, rank: int, *warnings: str) -> None:
         for warning in warnings:

@@ -14,11 +14,12 @@ from smallhydro_tables.design.hydrology.duration import plotting_positions
 from smallhydro_tables.design.hydrology.fit import FlowFit
 from smallhydro_tables.design.hydrology.records import with_estimated
 from smallhydro_tables.design.hydrology.regimes import FlowRegime
+from smallhydro_tables.design.hydrology.regional import RegionalFlow
+from smallhydro_tables.design.hydrology.seasons import ROMAN_MONTHS
 from smallhydro_tables.reading.record import FlowRecord
 from smallhydro_tables.subjects.flow.lookups import ordinate
 
 MOST_POINTS = 400
-ROMAN_MONTHS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
 
 
 def exceedance_curve(axes: Any, fit: FlowFit) -> None:
@@ -31,6 +32,13 @@ def exceedance_curve(axes: Any, fit: FlowFit) -> None:
         if fit.n > MOST_POINTS
         else slice(None)
     )
+    across = percents_across_the_paper(60)
+    if fit.flood:
+        rare = across[across <= 50]
+        label = local(
+            "Design flood: allows for the sampling error of {years} years", years=fit.flood.years
+        )
+        axes.plot(rare, fit.design_m3s(rare), color="C3", linewidth=2.2, label=label, zorder=3)
     axes.plot(
         percents[shown],
         flows_m3s[shown],
@@ -41,12 +49,12 @@ def exceedance_curve(axes: Any, fit: FlowFit) -> None:
     if fit.in_range:
         curve(axes, fit.on_curve, fit.cv, fit.cs_cv)
     if fit.in_range and fit.series != "all":
-        across = percents_across_the_paper(60)
         label = local("{percent:g} % confidence", percent=constant("confidence_percent"))
         axes.fill_between(
             across, *fit.confidence_band(across), color="C1", alpha=0.15, linewidth=0, label=label
         )
         top_m3s = max(1.5 * float(fit.on_curve(across[0])), 1.05 * flows_m3s[0])
+        top_m3s = max(top_m3s, 1.05 * float(fit.design_m3s(across[0])) if fit.flood else 0)
         axes.set_ylim(max(axes.get_ylim()[0], 0), min(axes.get_ylim()[1], top_m3s))
     names = {
         "all": local("Flow, m³/s"),
@@ -103,6 +111,27 @@ def regime_curve(axes: Any, regime: FlowRegime) -> None:
     logarithmic(axes, "y")
     axes.set_ylim(bottom=max(axes.get_ylim()[0], regime.mean_m3s / 200))
     label_exceedance(axes, local("Flow, m³/s"))
+
+
+def runoff_against_elevation(axes: Any, region: RegionalFlow) -> None:
+    along = "elevation_m", "runoff_ls_km2"
+    axes.plot(*region.gauges[along], "o", color="0.65", markersize=4, label=local("Gauges"))
+    axes.plot(*region.neighbours[along], "o", markersize=5, label=local("Neighbours leaned on"))
+    ends = 1000 * np.array([[region.low_m3s], [region.high_m3s]]) / region.area_km2
+    axes.errorbar(
+        region.elevation_m,
+        region.runoff_ls_km2,
+        np.abs(ends - region.runoff_ls_km2),
+        fmt="s",
+        color="C3",
+        capsize=4,
+        label=local(
+            "The site, with its {percent:g} % interval", percent=constant("regional_percent")
+        ),
+    )
+    axes.set(xlabel=local("The catchment's mean elevation, m"), ylabel=local("Runoff, l/(s·km²)"))
+    axes.set_ylim(bottom=0)
+    axes.legend()
 
 
 def basin_cost_curve(axes: Any, widths: pl.DataFrame, width_m: float, cost_usd: float) -> None:

@@ -11,6 +11,8 @@ from smallhydro_tables.core.language import speaking
 from smallhydro_tables.core.names import standard_name
 from smallhydro_tables.core.release.store import rows, rows_where
 from smallhydro_tables.design.basin.settings import described
+from smallhydro_tables.design.energy.annual import spread_note
+from smallhydro_tables.design.hydrology.seasons import ROMAN_MONTHS
 from smallhydro_tables.design.site.money import terms_of
 from smallhydro_tables.design.site.optimum import Optimum
 from smallhydro_tables.design.site.result import SiteDesign
@@ -44,6 +46,8 @@ def as_json(site: SiteDesign, optimum: Optimum | None = None) -> dict[str, Any]:
     del result["record"]
     for fit in filter(None, map(result.get, FITS)):
         del fit["flows_m3s"], fit["years"]
+    if result["region"]:
+        del result["region"]["gauges"]
     top = result["inputs"].pop("")
     if optimum:
         layouts = money_plots.best_layouts(optimum, 24)
@@ -84,7 +88,8 @@ def as_html(site: SiteDesign, optimum: Optimum | None = None, lang: str = "en") 
             turbine_name=turbine_name,
             material_name=material_name,
             layout_name=money_plots.layout_name,
-            months=plots.ROMAN_MONTHS,
+            months=ROMAN_MONTHS,
+            spread_note=spread_note,
         )
 
 
@@ -102,6 +107,8 @@ def _figures(
         add("flow", WIDE_IN, plots.exceedance_curve, site.fit)
     elif site.regime:
         add("flow", WIDE_IN, plots.regime_curve, site.regime)
+    if site.region:
+        add("region", WIDE_IN, plots.runoff_against_elevation, site.region)
     if site.flood_fit:
         add("floods", WIDE_IN, plots.exceedance_curve, site.flood_fit)
     if site.turbines is not None:
