@@ -64,6 +64,7 @@ def test_the_calculator_agrees_with_python(recalculated):
             "cv": cv,
             "cs_cv": cs_cv,
             "kp": sht.ordinate(rng.uniform(1, 99), cv, cs_cv),
+            "years": 10 + 45 * cv,
             "d_mm": rng.uniform(0.02, 3),
             "temp_c": rng.uniform(0, 35),
             "grain_density": rng.uniform(2000, 3000),
@@ -95,6 +96,12 @@ def test_the_calculator_agrees_with_python(recalculated):
             assert row == pytest.approx([kp, 10 * kp, sht.density(kp, *river)], rel=1e-3, abs=0), (
                 case
             )
+            percent = named(book, f"in_p_percent_{index}").value
+            flood_kp = sht.flood_ordinate(percent, *river, case["years"], out_of_range="nan")
+            if np.isnan(flood_kp):
+                assert read(book, f"flood_kp_{index}") in ("—", "out of range")
+            else:
+                assert read(book, f"flood_kp_{index}") == pytest.approx(flood_kp, rel=1e-3)
         listed = [named(book, "out_unit_count").offset(2 + rank, -1) for rank in range(19)]
         assert [cell.value for cell in listed if cell.value] == units["name"].to_list()
         flags = [not cell.offset(0, 4).value for cell in listed if cell.value]
@@ -166,6 +173,8 @@ def test_a_pasted_record_is_fitted_as_in_python(recalculated):
         (rng.gamma(1.5, 4, 18), 3.4),
         (rng.gamma(5, 1, 200), None),
         (np.convolve(rng.lognormal(0, 1, 41), [1, 0.4], "valid"), None),
+        # Its bias correction is bounded.
+        (np.array([3.0, 2, 2, 3, 3, 4, 5, 9, 12, 5, 3, 3]), 4),
     ]
     cases = [{"record_flows": flows.tolist(), "record_cs_cv": ratio} for flows, ratio in records]
     for (flows, ratio), book in zip(records, recalculated(*cases), strict=True):
@@ -177,7 +186,12 @@ def test_a_pasted_record_is_fitted_as_in_python(recalculated):
             assert read(book, f"record_flow_{index}") == pytest.approx(
                 fit.on_curve(percent), rel=1e-3
             )
+            if percent <= 50:
+                design_m3s = sht.fit_flows(flows, series="max", cs_cv=ratio).design_m3s(percent)
+                assert read(book, f"record_design_{index}") == pytest.approx(design_m3s, rel=1e-3)
         assert not read(book, "record_message")
+        is_passed = fit.on_curve(1) < flows.max()
+        assert bool(read(book, "record_flood_caution")) == is_passed
 
 
 def test_a_record_that_would_be_misread_gives_no_flows_and_says_why(recalculated):

@@ -14,6 +14,7 @@ from smallhydro_tables.core.language import Language, local
 from smallhydro_tables.core.release.store import current
 from smallhydro_tables.outputs.bundle.calculator import look_ups, record, site
 from smallhydro_tables.outputs.bundle.calculator.distribution import Series
+from smallhydro_tables.outputs.bundle.calculator.floods import FloodFactors
 from smallhydro_tables.outputs.bundle.calculator.form import Form
 from smallhydro_tables.outputs.bundle.calculator.workings import TABLES, Workings
 from smallhydro_tables.outputs.bundle.layout import Cell, Page
@@ -44,8 +45,10 @@ def write_workbook(path: Path, pages: list[Page], words: Language) -> None:
     behind.protect()
     behind.print_area(0, 0, 0, 8)
     series = Series(Workings(behind, pages))
-    look_ups.write(Form(calculators[0], styles, words, look_ups.WIDTHS), series)
-    record.write(Form(calculators[1], styles, words, record.WIDTHS, record.FIRST_COLUMN), series)
+    floods = FloodFactors(series.workings)
+    look_ups.write(Form(calculators[0], styles, words, look_ups.WIDTHS), series, floods)
+    form = Form(calculators[1], styles, words, record.WIDTHS, record.FIRST_COLUMN)
+    record.write(form, series, floods)
     site.write(Form(calculators[2], styles, words, site.WIDTHS), series)
     try:
         workbook.close()

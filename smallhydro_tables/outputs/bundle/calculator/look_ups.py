@@ -11,9 +11,11 @@ from smallhydro_tables.outputs.bundle.calculator.distribution import (
     Distribution,
     Series,
 )
-from smallhydro_tables.outputs.bundle.calculator.form import Form
+from smallhydro_tables.outputs.bundle.calculator.floods import FloodFactors
+from smallhydro_tables.outputs.bundle.calculator.form import Form, within
 from smallhydro_tables.outputs.bundle.calculator.sediment import particle_limit_mm, settling_mms
 from smallhydro_tables.outputs.bundle.calculator.workings import Workings, area
+from smallhydro_tables.subjects.flow.grids import FLOOD
 from smallhydro_tables.subjects.sediment import lookups as settling
 from smallhydro_tables.subjects.sediment.limits import limit_rows
 from smallhydro_tables.subjects.units.formulas import unit_fits
@@ -30,19 +32,19 @@ PERCENTS = {
 ABOVE_ZERO = positive("input")
 
 
-def write(form: Form, series: Series) -> None:
+def write(form: Form, series: Series, floods: FloodFactors) -> None:
     form.note(
         local(
             "Type in the yellow cells; one that is out of range turns red. Results are within "
             "0.1 % of the tables. The next two sheets fit a record and design a site."
         )
     )
-    _river_flow(form, series)
+    _river_flow(form, series, floods)
     for part in (_hydraulic_size, _particle_limit, _units):
         part(form, series.workings)
 
 
-def _river_flow(form: Form, series: Series) -> None:
+def _river_flow(form: Form, series: Series, floods: FloodFactors) -> None:
     spans = {
         each.name: local("{low:g}–{high:g}", low=each.low, high=each.high)
         for each in (CV, CS_CV, P_PERCENT)
@@ -54,12 +56,20 @@ def _river_flow(form: Form, series: Series) -> None:
         )
     )
     mean = form.ask(local("Mean flow, m³/s"), "mean_m3s", 10, ABOVE_ZERO)
-    river = Distribution.of(
-        series, form.ask("Cv", "cv", 0.42, CV), form.ask("Cs/Cv", "cs_cv", 1.95, CS_CV)
-    )
+    cv, cs_cv = form.ask("Cv", "cv", 0.42, CV), form.ask("Cs/Cv", "cs_cv", 1.95, CS_CV)
+    river = Distribution.of(series, cv, cs_cv)
+    flood_p, _, flood_cs_cv, flood_years = (each.span for each in FLOOD)
+    years = form.ask(local("Years of record, for floods"), "years", 30, flood_years)
+    factor = floods.of(cv, cs_cv, years)
     kp = form.ask(local("Flow over mean flow, Kp"), "kp", 1, ABOVE_ZERO)
     form.show(local("Density"), "density", river.density(kp), river.covered, kp, digits="0.0000")
-    form.header(local("Probability of exceedance, %"), "Kp", local("Flow, m³/s"), local("Density"))
+    form.header(
+        local("Probability of exceedance, %"),
+        "Kp",
+        local("Flow, m³/s"),
+        local("Density"),
+        local("Design flood, Kp"),
+    )
     for number, percent in PERCENTS.items():
         p = form.input(0, f"p_percent_{number}", percent, P_PERCENT)
         kp = form.result(
@@ -67,6 +77,15 @@ def _river_flow(form: Form, series: Series) -> None:
         )
         form.result(2, "", mean * kp, mean, xl.ISNUMBER(kp), digits=form.FOUR_DIGITS)
         form.result(3, "", river.density(kp), xl.ISNUMBER(kp), digits=form.FOUR_DIGITS)
+        form.result(
+            4,
+            f"flood_kp_{number}",
+            xl.IF(within(p, flood_p), kp * factor(p), "—"),
+            xl.ISNUMBER(kp),
+            within(cs_cv, flood_cs_cv),
+            years,
+            digits="0.00",
+        )
         form.next_row()
 
 

@@ -14,17 +14,20 @@ from smallhydro_tables.outputs.bundle.calculator.distribution import (
     Series,
     covers,
 )
-from smallhydro_tables.outputs.bundle.calculator.form import Form
+from smallhydro_tables.outputs.bundle.calculator.floods import FloodFactors, drawn_cs_cv
+from smallhydro_tables.outputs.bundle.calculator.form import Form, within
 from smallhydro_tables.outputs.bundle.calculator.terms import Term
 from smallhydro_tables.outputs.bundle.calculator.workings import Workings, area
+from smallhydro_tables.subjects.flow.grids import FLOOD
 
-WIDTHS = (14, 2, 32, 10, 1, 10, 12, 14)
+WIDTHS = (14, 2, 32, 10, 1, 8, 15, 11, 13)
 FIRST_COLUMN, FIRST_ROW, LAST_SHEET_ROW = 2, 1, 1_048_575
 PERCENTS = (0.01, 0.1, 1, 3, 5, 10, 25, 50, 75, 90, 95, 97, 99)
 CHART_ROWS = 22
+Line = tuple[Term, Term]
 
 
-def write(form: Form, series: Series) -> None:
+def write(form: Form, series: Series, floods: FloodFactors) -> None:
     workings, most = series.workings, int(constant("longest_corrected_years"))
     form.note(
         local(
@@ -75,15 +78,33 @@ def write(form: Form, series: Series) -> None:
         "lag-1 correlation", xl.IFERROR(xl.IF(pairs < 3, 0, xl.CORREL(earlier, later)), 0)
     )
 
+    form.note(
+        local(
+            "For yearly maxima, design for the design flood. It is higher than the curve's "
+            "because it allows for the record's sampling error and, unless you give the region's "
+            "Cs/Cv, does not trust the record's own skew."
+        )
+    )
     form.part(local("Statistics"))
     regional = form.ask(
         local("Cs/Cv of the region, if known"), "record_cs_cv", None, CS_CV, optional=True
     )
-    cv, cs_cv, took_usual = _estimate(
-        workings, sample_cv, sample_cs, workings.cell("n", xl.MAX(n, 3)), lag_1, regional
-    )
+    years = workings.cell("n", xl.MAX(n, 3))
+    cv, cs_cv, took_usual = _estimate(workings, sample_cv, sample_cs, years, lag_1, regional)
     river = Distribution.of(series, cv, cs_cv)
     fitted = workings.flag("record is fitted", usable, river.covered, *form.conditions(regional))
+    drawn = drawn_cs_cv(workings, sample_cv, sample_cs / sample_cv, years)
+    flood_cs_cv = workings.cell("Cs/Cv of floods", xl.IF(xl.ISNUMBER(regional), regional, drawn))
+    flood = Distribution.of(series, sample_cv, flood_cs_cv)
+    has_flood = workings.flag(
+        "has design floods", usable, flood.covered, *form.conditions(regional)
+    )
+    factor = floods.of(sample_cv, flood_cs_cv, years)
+
+    def design_m3s(p: Term) -> Term:
+        on_curve = xl.IF(fitted, river.ordinate(p), 0)
+        return mean * xl.MAX(flood.ordinate(p) * factor(p), on_curve)
+
     form.show(local("Years"), "record_n", n)
     for label, name, value, needs in (
         (local("Mean flow, m³/s"), "mean_m3s", mean, usable),
@@ -92,15 +113,20 @@ def write(form: Form, series: Series) -> None:
         (local("Correlation of neighbouring years"), "lag_1", lag_1, usable),
         (local("Cv of the curve"), "cv", cv, fitted),
         (local("Cs/Cv of the curve"), "cs_cv", cs_cv, fitted),
+        (local("Cs/Cv of the design flood"), "flood_cs_cv", flood_cs_cv, has_flood),
     ):
         form.show(label, f"record_{name}", xl.IF(needs, value, "—"), digits="0.000")
     form.beside(5)
-    form.header("P, %", "Kp", local("Flow, m³/s"))
+    form.header(
+        "P, %", local("Design flood, m³/s"), local("Curve, Kp"), local("Curve, m³/s"), height=29
+    )
     for number, percent in enumerate(PERCENTS, start=1):
         p = form.input(0, f"record_p_percent_{number}", percent, P_PERCENT)
-        kp = form.result(1, "", xl.IF(fitted, river.ordinate(p), "—"), p, digits=form.FOUR_DIGITS)
+        shown = xl.IF(xl.AND(has_flood, within(p, FLOOD[0].span)), design_m3s(p), "—")
+        form.result(1, f"record_design_{number}", shown, p, digits=form.FOUR_DIGITS)
+        kp = form.result(2, "", xl.IF(fitted, river.ordinate(p), "—"), p, digits=form.FOUR_DIGITS)
         form.result(
-            2, f"record_flow_{number}", xl.IF(fitted, mean * kp, "—"), p, digits=form.FOUR_DIGITS
+            3, f"record_flow_{number}", xl.IF(fitted, mean * kp, "—"), p, digits=form.FOUR_DIGITS
         )
         form.next_row()
 
@@ -122,10 +148,35 @@ def write(form: Form, series: Series) -> None:
             ),
         ),
     ]
-    message = xl.term("")
-    for holds, text in reversed(remarks):
-        message = xl.IF(holds, text, message)
-    form.message("record_message", message)
+    form.message("record_message", _first_that_holds(remarks))
+    rare, largest = workings.constant("rare_flood_percent"), xl.MAX(flows)
+    doubts = [
+        (xl.NOT(has_flood), ""),
+        (
+            n < FLOOD[-1].low,
+            local(
+                "For floods: the design flood has the allowance for {least:g} years, which is too "
+                "small for this record.",
+                least=FLOOD[-1].low,
+            ),
+        ),
+        (
+            design_m3s(rare) < largest,
+            local(
+                "For floods: the design flood of {p:g} % is below the largest on record.",
+                p=rare.value,
+            ),
+        ),
+        (
+            xl.IF(fitted, mean * river.ordinate(rare), largest) < largest,
+            local(
+                "For floods: the curve's flood of {p:g} % is below the largest on record. Use the "
+                "design flood.",
+                p=rare.value,
+            ),
+        ),
+    ]
+    form.message("record_flood_caution", _first_that_holds(doubts))
     is_short = xl.AND(usable, n < workings.constant("short_record_years"))
     form.message(
         "record_caution",
@@ -149,8 +200,22 @@ def write(form: Form, series: Series) -> None:
         workings.across("curve, x", special.ndtri(across / 100).tolist()),
         workings.across("curve, y", along),
     )
-    _chart(form, workings, points, curve)
+    rarer = across[across <= FLOOD[0].high]
+    design = (
+        workings.across("design flood, x", special.ndtri(rarer / 100).tolist()),
+        workings.across(
+            "design flood, y", [xl.IF(has_flood, design_m3s(xl.term(p)), xl.NA()) for p in rarer]
+        ),
+    )
+    _chart(form, workings, design, points, curve)
     form.sheet.print_area(0, FIRST_COLUMN, form.row + CHART_ROWS, len(WIDTHS) - 1)
+
+
+def _first_that_holds(remarks: list[tuple[Term, str]]) -> Term:
+    message = xl.term("")
+    for holds, text in reversed(remarks):
+        message = xl.IF(holds, text, message)
+    return message
 
 
 def _column_for_pasting(form: Form, count: int) -> Term:
@@ -170,15 +235,18 @@ def _estimate(
     value, cell = workings.constant, workings.cell
     is_quiet = cv < value("uncorrected_below_cv")
     is_exempt = workings.flag("needs no correction", is_quiet, cs < value("uncorrected_below_cs"))
-    own_cs = cell(
-        "Cs",
-        xl.IF(
-            is_exempt,
-            cs,
-            _corrected(workings, "cs", xl.MAX(cs, 0), n, lag_1, xl.term(0)) + xl.MIN(cs, 0),
-        ),
+    full_cs = cell(
+        "corrected Cs",
+        _corrected(workings, "cs", xl.MAX(cs, 0), n, lag_1, xl.term(0)) + xl.MIN(cs, 0),
     )
-    own_cv = cell("Cv", xl.IF(is_exempt, cv, _corrected(workings, "cv", cv, n, lag_1, own_cs / cv)))
+
+    def bounded(ratio: Term) -> tuple[Term, Term]:
+        """Cv and Cs with as much of the correction as its bound allows."""
+        full_cv, most = _corrected(workings, "cv", cv, n, lag_1, ratio), value("most_cv_correction")
+        share = cell("share", xl.IF(is_exempt, 0, most / xl.MAX(xl.ABS(full_cv / cv - 1), most)))
+        return cell("Cv", cv + share * (full_cv - cv)), cell("Cs", cs + share * (full_cs - cs))
+
+    own_cv, own_cs = bounded(full_cs / cv)
     noise = value("noise_errors") * xl.SQRT(6 / n * (1 + 6 * cv**2 + 5 * cv**4))
     is_covered = workings.flag("own Cs/Cv is covered", *covers(own_cv, own_cs / own_cv))
     took_usual = workings.flag(
@@ -196,11 +264,7 @@ def _estimate(
             xl.IF(xl.ISNUMBER(regional), regional, own_cs / own_cv),
         ),
     )
-    fixed_cv = xl.IF(
-        xl.OR(is_exempt, xl.AND(took_usual, is_quiet)),
-        cv,
-        _corrected(workings, "cv", cv, n, lag_1, ratio),
-    )
+    fixed_cv = xl.IF(xl.AND(took_usual, is_quiet), cv, bounded(ratio)[0])
     return cell("Cv of the curve", xl.IF(is_fixed, fixed_cv, own_cv)), ratio, took_usual
 
 
@@ -234,9 +298,7 @@ def _corrected(
     )
 
 
-def _chart(
-    form: Form, workings: Workings, points: tuple[Term, Term], curve: tuple[Term, Term]
-) -> None:
+def _chart(form: Form, workings: Workings, design: Line, points: Line, curve: Line) -> None:
     """Probability paper: x is the normal deviate, and a series on the axis carries its labels."""
     deviates = special.ndtri(np.array(PROBABILITIES) / 100).tolist()
     ticks = workings.across("ticks, x", deviates), workings.across("ticks, y", [0] * len(deviates))
@@ -244,6 +306,11 @@ def _chart(
     chart = form.styles.workbook.add_chart({"type": "scatter"})
     dots = {"type": "circle", "size": 5, "fill": {"color": "#1F77B4"}, "border": {"none": True}}
     for name, (x, y), look in (
+        (
+            local("Design flood"),
+            design,
+            {"marker": {"type": "none"}, "line": {"color": "#D62728", "width": 2.25}},
+        ),
         (local("Record"), points, {"marker": dots}),
         (
             local("Curve"),
@@ -282,6 +349,6 @@ def _chart(
             "major_gridlines": {"visible": True, "line": {"color": "#DDDDDD"}},
         }
     )
-    chart.set_legend({"position": "top", "delete_series": [2]})
+    chart.set_legend({"position": "top", "delete_series": [3]})
     chart.set_size({"width": 7 * sum(WIDTHS[FIRST_COLUMN:]), "height": 20 * CHART_ROWS})
     form.sheet.insert_chart(form.row, FIRST_COLUMN, chart)

@@ -89,6 +89,12 @@ def _match(wanted: Any, among: Any, kind: int) -> float:
     return found[0] + 1.0 if len(found) else np.nan
 
 
+def _index(among: Any, at: float, column: float | None = None) -> Any:
+    if not at >= 1:
+        return np.nan
+    return np.ravel(among)[int(at) - 1] if column is None else among[int(at) - 1, int(column) - 1]
+
+
 def _all_of(values: tuple[Any, ...]) -> Any:
     return np.concatenate([np.ravel(each) for each in values])
 
@@ -119,7 +125,7 @@ ISNUMBER, ISBLANK = (
 N = _function("N", lambda value: value if _is_number(value) else 0)
 NA = _function("NA", lambda: "#N/A")
 MATCH = _function("MATCH", _match)
-INDEX = _function("INDEX", lambda among, at: np.ravel(among)[int(at) - 1] if at >= 1 else np.nan)
+INDEX = _function("INDEX", _index)
 LOWER, SUBSTITUTE = _function("LOWER", str.lower), _function("SUBSTITUTE", str.replace)
 # These only ever see the column for pasting, which ships empty.
 COUNT, COUNTA = (_function(name, lambda _: 0) for name in ("COUNT", "COUNTA"))
