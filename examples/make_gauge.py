@@ -1,4 +1,4 @@
-"""Writes the synthetic examples: ten-day flows of a snow-fed river, peaks, and a region's gauges."""
+"""Writes the synthetic examples: a snow-fed river's ten-day flows, peaks, and regional gauges."""
 
 from pathlib import Path
 

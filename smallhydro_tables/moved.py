@@ -1,4 +1,4 @@
-"""The modules of version 1.0.0 that have moved. Imports and pickles that name them still work."""
+"""Modules that have moved since a release. Imports and pickles that name them still work."""
 
 import importlib
 import sys
@@ -74,8 +74,30 @@ MOVED = {
     "office.styles": ["outputs.bundle.styles"],
     "office.workbook": ["outputs.bundle.workbook"],
     "office.workings": ["outputs.bundle.calculator.workings"],
-    "reading.list_keys": ["reading.dating"],
-    "reading.list_layout": ["reading.roles"],
+    "reading.blocks": ["reading.table.blocks"],
+    "reading.catalog": ["reading.named.catalog"],
+    "reading.columns": ["reading.named.columns"],
+    "reading.curves": ["reading.named.curves"],
+    "reading.dates": ["reading.cells.dates"],
+    "reading.dating": ["reading.table.date_columns"],
+    "reading.flow_units": ["reading.meaning.quantity"],
+    "reading.frames": ["reading.cells.frames"],
+    "reading.grid_layouts": ["reading.table.layouts.years_down"],
+    "reading.gridded": ["reading.named.gridded"],
+    "reading.headers": ["reading.named.headers"],
+    "reading.layouts": ["reading.table.found"],
+    "reading.list_keys": ["reading.table.date_columns"],
+    "reading.list_layout": ["reading.table.roles"],
+    "reading.markup": ["reading.cells.markup"],
+    "reading.numbers": ["reading.cells.numbers"],
+    "reading.roles": ["reading.table.roles"],
+    "reading.sanity": ["reading.record.sanity"],
+    "reading.sheets": ["reading.bytes.files", "reading.cells.sheets"],
+    "reading.splitting": ["reading.cells.splitting"],
+    "reading.text": ["reading.bytes.encodings", "reading.cells.delimiters"],
+    "reading.values": ["reading.record.values"],
+    "reading.vocabulary": ["reading.words.vocabulary"],
+    "reading.workbooks": ["reading.cells.workbooks"],
     "release": [],
     "release.checksums": ["core.release.checksums"],
     "release.manifest": ["core.release.manifest"],

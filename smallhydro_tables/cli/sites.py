@@ -142,7 +142,7 @@ def site(
 
 def _optimum(file: Path, objective: str | None) -> "sht.Optimum":
     from smallhydro_tables.design.site.file import opened
-    from smallhydro_tables.reading.sheets import naming
+    from smallhydro_tables.reading.bytes.files import naming
 
     with naming(file):
         has_tariff = "tariff_usd_per_kwh" in opened(file, [])[0].section("finance")

@@ -13,9 +13,9 @@ from smallhydro_tables.core.grids import EXACT, GriddedColumn, release_column
 from smallhydro_tables.core.numeric import Floats, OutOfRange
 from smallhydro_tables.core.public import documented
 from smallhydro_tables.core.release.store import current
-from smallhydro_tables.reading.frames import as_frame
-from smallhydro_tables.reading.gridded import read_columns
-from smallhydro_tables.reading.sheets import naming
+from smallhydro_tables.reading.bytes.files import naming
+from smallhydro_tables.reading.cells.frames import as_frame
+from smallhydro_tables.reading.named.gridded import read_columns
 
 
 @documented()

@@ -15,10 +15,10 @@ from smallhydro_tables.core.sql import double
 from smallhydro_tables.core.text import say, warn
 from smallhydro_tables.design.energy.options import EFFICIENCY, MIN_TURBINE_RATIO
 from smallhydro_tables.query import templates
-from smallhydro_tables.reading.catalog import units_with
-from smallhydro_tables.reading.columns import NamedTable, read_table
-from smallhydro_tables.reading.headers import Wanted
-from smallhydro_tables.reading.sheets import naming
+from smallhydro_tables.reading.bytes.files import naming
+from smallhydro_tables.reading.named.catalog import units_with
+from smallhydro_tables.reading.named.columns import NamedTable, read_table
+from smallhydro_tables.reading.named.headers import Wanted
 from smallhydro_tables.subjects.flow.lookups import usable_flow
 from smallhydro_tables.subjects.turbines.ranges import warn_outside_heads
 from smallhydro_tables.subjects.units.formulas import unit_fits, unit_suits

@@ -5,7 +5,7 @@ from typing import Any
 import polars as pl
 
 from smallhydro_tables.core.public import documented
-from smallhydro_tables.reading.catalog import units_with
+from smallhydro_tables.reading.named.catalog import units_with
 from smallhydro_tables.subjects.units.selection import matching_units
 
 

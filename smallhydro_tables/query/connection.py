@@ -18,7 +18,7 @@ from smallhydro_tables.core.release.store import (
 )
 from smallhydro_tables.core.sql import PRIVATE_SCHEMA, identifier, private
 from smallhydro_tables.query.templates import macro_script
-from smallhydro_tables.reading.frames import as_frame
+from smallhydro_tables.reading.cells.frames import as_frame
 
 # Words that only the macros' own range errors contain.
 RANGE_MARKS = (" is out of range. ", " to get NULL instead.")

@@ -18,23 +18,24 @@ from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.numeric import require_choice
 from smallhydro_tables.core.public import documented
 from smallhydro_tables.core.text import joined, say, warn
-from smallhydro_tables.reading import numbers
-from smallhydro_tables.reading.flow_units import (
+from smallhydro_tables.reading.bytes.files import naming, read_bytes
+from smallhydro_tables.reading.cells import numbers
+from smallhydro_tables.reading.cells.frames import as_frame
+from smallhydro_tables.reading.cells.sheets import Sheet, sheet_of_frame, sheets_of
+from smallhydro_tables.reading.meaning.quantity import (
     FlowUnit,
     NotAFlowError,
     require_flow,
     stated_unit,
     unit_in_file,
 )
-from smallhydro_tables.reading.frames import as_frame
-from smallhydro_tables.reading.grid_layouts import yearbook, years_down
-from smallhydro_tables.reading.layouts import Found, Told, entries_of
-from smallhydro_tables.reading.record import FlowRecord, days_in, step_of, summary
-from smallhydro_tables.reading.roles import listed
-from smallhydro_tables.reading.sanity import out_of_line, several_records, without_repeats
-from smallhydro_tables.reading.sheets import Sheet, naming, read_bytes, sheet_of_frame, sheets_of
-from smallhydro_tables.reading.values import DAY_S, daily_means, values_of
-from smallhydro_tables.reading.vocabulary import normal
+from smallhydro_tables.reading.record.flow_record import FlowRecord, days_in, step_of, summary
+from smallhydro_tables.reading.record.sanity import out_of_line, several_records, without_repeats
+from smallhydro_tables.reading.record.values import DAY_S, daily_means, values_of
+from smallhydro_tables.reading.table.found import Found, Told, entries_of
+from smallhydro_tables.reading.table.layouts.years_down import yearbook, years_down
+from smallhydro_tables.reading.table.roles import listed
+from smallhydro_tables.reading.words.vocabulary import normal
 
 MAX_GAUGE_BYTES = 100_000_000
 # Grids are searched for in sheets of up to this many cells.

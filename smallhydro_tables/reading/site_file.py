@@ -10,8 +10,8 @@ from typing import Any, TypeVar, get_args
 import pydantic
 
 from smallhydro_tables.core.errors import InputError
-from smallhydro_tables.reading import text
-from smallhydro_tables.reading.sheets import read_bytes
+from smallhydro_tables.reading.bytes.encodings import decode
+from smallhydro_tables.reading.bytes.files import read_bytes
 
 FORMAT = 1
 MAX_BYTES = 1_000_000
@@ -21,7 +21,7 @@ Model = TypeVar("Model", bound=pydantic.BaseModel)
 
 
 def read_site(path: Path, notes: list[str]) -> dict[str, Any]:
-    content = text.decode(read_bytes(path, MAX_BYTES), notes)
+    content = decode(read_bytes(path, MAX_BYTES), notes)
     # The TOML reader's time and memory grow with the square of a key's length.
     if re.search(r"""(?:\.\s*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')\s*+){100}""", content):
         raise InputError("It has a key of over 100 parts. Keys look like head_m = 60.")

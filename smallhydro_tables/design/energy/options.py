@@ -11,7 +11,7 @@ from smallhydro_tables.core.numeric import Array, Numbers, as_floats, require_kn
 from smallhydro_tables.core.text import say, warn
 from smallhydro_tables.design.energy.heads import net_heads
 from smallhydro_tables.design.energy.plant import Plant, Restrictions
-from smallhydro_tables.reading.curves import read_curve
+from smallhydro_tables.reading.named.curves import read_curve
 from smallhydro_tables.subjects.pipes.lookups import Pipe
 from smallhydro_tables.subjects.turbines.lookups import JETS, curve_name, rated_heads
 from smallhydro_tables.subjects.turbines.ranges import head_cautions

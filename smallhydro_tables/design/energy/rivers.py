@@ -18,7 +18,7 @@ from smallhydro_tables.design.hydrology.fit import FlowFit
 from smallhydro_tables.design.hydrology.records import as_record, every_step
 from smallhydro_tables.design.hydrology.regimes import Counted, FlowRegime, Occurrence, widened
 from smallhydro_tables.design.hydrology.spread import period_days, spread_of
-from smallhydro_tables.reading.record import DATE, FlowRecord
+from smallhydro_tables.reading.record.flow_record import DATE, FlowRecord
 from smallhydro_tables.subjects.flow import lookups as flow
 
 MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])

@@ -12,10 +12,15 @@ from smallhydro_tables.core.arguments import Argument
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.numeric import as_floats
 from smallhydro_tables.core.text import say
+from smallhydro_tables.reading.cells.frames import is_table
 from smallhydro_tables.reading.flows import read_flows
-from smallhydro_tables.reading.frames import is_table
-from smallhydro_tables.reading.layouts import first_calendar_year
-from smallhydro_tables.reading.record import FlowRecord, days_in, is_whole_year, period_number
+from smallhydro_tables.reading.record.flow_record import (
+    FlowRecord,
+    days_in,
+    is_whole_year,
+    period_number,
+)
+from smallhydro_tables.reading.table.found import first_calendar_year
 
 FLOW, DATE = pl.col("flow_m3s"), pl.col("date")
 

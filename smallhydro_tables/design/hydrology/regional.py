@@ -14,7 +14,7 @@ from smallhydro_tables.core.numeric import Array, Floats
 from smallhydro_tables.core.public import documented
 from smallhydro_tables.core.release.store import constant
 from smallhydro_tables.core.text import say, warn
-from smallhydro_tables.reading.gauges import PLACE, read_gauges
+from smallhydro_tables.reading.named.gauges import PLACE, read_gauges
 
 EARTH_RADIUS_KM = 6371.0
 # Likelihood chooses among these: the distance and the difference of elevation over which two

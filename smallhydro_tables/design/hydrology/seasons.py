@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from smallhydro_tables.core.numeric import Array
 from smallhydro_tables.core.release.store import constant
 from smallhydro_tables.core.text import say, warn
-from smallhydro_tables.reading.record import DATE, LONGEST_BRIDGED_DAYS, FlowRecord
+from smallhydro_tables.reading.record.flow_record import DATE, LONGEST_BRIDGED_DAYS, FlowRecord
 
 ROMAN_MONTHS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
 

@@ -21,7 +21,7 @@ from smallhydro_tables.design.hydrology.records import (
     with_estimated,
     year_of,
 )
-from smallhydro_tables.reading.record import DATE, STEPS_IN_A_YEAR, FlowRecord
+from smallhydro_tables.reading.record.flow_record import DATE, STEPS_IN_A_YEAR, FlowRecord
 
 FLOW, DAYS = pl.col("flow_m3s"), pl.col("days")
 FEWEST_VALUES = 3

@@ -13,7 +13,7 @@ from scipy import special
 from smallhydro_tables.core.numeric import Array
 from smallhydro_tables.core.release.store import constant
 from smallhydro_tables.core.text import say
-from smallhydro_tables.reading.record import STEPS_IN_A_YEAR, FlowRecord, period_number
+from smallhydro_tables.reading.record.flow_record import STEPS_IN_A_YEAR, FlowRecord, period_number
 
 # The equally likely flows that stand for the days of one period.
 SLICES = 12

@@ -12,7 +12,7 @@ from smallhydro_tables.core.release.store import constant
 from smallhydro_tables.core.text import say, warn
 from smallhydro_tables.design.hydrology.records import as_record, with_estimated
 from smallhydro_tables.design.hydrology.series import flood_transfer_note
-from smallhydro_tables.reading.record import FlowRecord, days_in, period_number
+from smallhydro_tables.reading.record.flow_record import FlowRecord, days_in, period_number
 
 FLOW = pl.col("flow_m3s")
 # From fine to coarse.

@@ -29,7 +29,7 @@ from smallhydro_tables.design.site.result import FAILS, IN_DOUBT, Findings, Site
 from smallhydro_tables.design.site.river import Flows, describe_river, flows_of, mean_m3s, region_of
 from smallhydro_tables.design.site.structures import design_basin, design_winter
 from smallhydro_tables.design.units import select_units
-from smallhydro_tables.reading.sheets import naming
+from smallhydro_tables.reading.bytes.files import naming
 from smallhydro_tables.reading.site_file import by_section
 from smallhydro_tables.subjects.turbines.efficiency import CURVES
 from smallhydro_tables.subjects.turbines.lookups import DESIGN_FLOW_M3S, rated_heads

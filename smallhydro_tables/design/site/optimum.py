@@ -21,7 +21,7 @@ from smallhydro_tables.design.site.plant import named_turbine
 from smallhydro_tables.design.site.result import IN_DOUBT, TO_HEED, Findings, SiteDesign
 from smallhydro_tables.design.site.river import Flows, mean_m3s
 from smallhydro_tables.design.site.structures import basin_or_reason
-from smallhydro_tables.reading.sheets import naming
+from smallhydro_tables.reading.bytes.files import naming
 from smallhydro_tables.reading.site_file import validated
 from smallhydro_tables.subjects.costs.formulas import ITEMS
 from smallhydro_tables.subjects.finance.lookups import finance

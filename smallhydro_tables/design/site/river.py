@@ -21,7 +21,7 @@ from smallhydro_tables.design.hydrology.transfer import extend_flows, scaled, tr
 from smallhydro_tables.design.site.file import GaugeKeys, SiteFile, beside, needed
 from smallhydro_tables.design.site.result import IN_DOUBT, TO_HEED, Findings, SiteDesign
 from smallhydro_tables.reading.flows import read_flows
-from smallhydro_tables.reading.gauges import PLACE
+from smallhydro_tables.reading.named.gauges import PLACE
 from smallhydro_tables.reading.record import FlowRecord
 
 STATISTICS = {"mean_m3s", "cv", "cs_cv"}

@@ -9,7 +9,7 @@ from smallhydro_tables.core.physics import GRAVITY
 from smallhydro_tables.core.release.store import constant
 from smallhydro_tables.core.tables import table
 from smallhydro_tables.outputs import pages
-from smallhydro_tables.reading.catalog import units_with
+from smallhydro_tables.reading.named.catalog import units_with
 from smallhydro_tables.subjects.units.selection import ranked
 
 

@@ -1,0 +1,130 @@
+"""Numbers as people type them, with the decimal mark decided for a whole table at once."""
+
+import polars as pl
+
+from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.text import say
+from smallhydro_tables.reading.cells.sheets import WORKBOOK
+
+DECIMAL_MARKS = (".", ",")
+_SPACED = r"^[-+]?\d{1,3}([\s'’]\d{3})+([.,]\d*)?$"
+_PLAIN = r"^[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?$"
+# Yearbooks and exports mark estimated or ice-affected values like (1.2), 1.2* and 1.2 B.
+_FLAGGED = r"^\(?([\d.,]*\d)\s?(?:[*^_)\x22ю]+|[ABEPe])$"
+
+
+def _grouped(mark: str) -> str:
+    """Thousands set off by `mark`, with the other as the decimal mark."""
+    other = "," if mark == "." else "."
+    return rf"^[-+]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+([{other}]\d*)?$"
+
+
+def _either_way(mark: str) -> str:
+    return rf"^[-+]?[1-9]\d{{0,2}}[{mark}]\d{{3}}$"
+
+
+def tidy(cells: pl.Series) -> pl.Series:
+    """The cells that are numbers, without spaces or flags. The rest become null."""
+    text = (
+        pl.first()
+        .str.normalize("NFKC")
+        .str.replace("−", "-", literal=True)
+        .str.replace(_FLAGGED, "$1")
+    )
+    text = (
+        pl.when(text.str.contains(_SPACED))
+        .then(text.str.replace_all(r"[\s'’]", ""))
+        .otherwise(text)
+    )
+    cells = cells.to_frame().select(text).to_series()
+    is_number = cells.str.contains("|".join([_PLAIN, *map(_grouped, DECIMAL_MARKS)]))
+    return cells.set(~is_number.fill_null(False), None)
+
+
+def parse(
+    columns: list[pl.Series], delimiter: str, decimal: str | None, notes: list[str]
+) -> list[pl.Series]:
+    """Columns of one table as floats, null where a cell is not a finite number."""
+    if not columns:
+        return []
+    quick = [column.cast(pl.Float64, strict=False) for column in columns]
+    # The usual case: decimal points, and no cell in which a comma could compete with them.
+    if decimal != "," and delimiter != ";" and not any(map(_has_odd_numbers, columns, quick)):
+        return [_finite(column) for column in quick]
+    if (
+        len(columns) == 1
+        and len(distinct := columns[0].unique(maintain_order=True)) < len(columns[0]) / 2
+    ):
+        (values,) = parse([distinct], delimiter, decimal, notes)
+        return [columns[0].replace_strict(distinct, values, return_dtype=pl.Float64)]
+    tidied = [tidy(column) for column in columns]
+    every = pl.concat([column.drop_nulls().alias("") for column in tidied])
+    if decimal is None:
+        grouping = [
+            mark for mark in DECIMAL_MARKS if _groups_thousands(mark, every, delimiter, notes)
+        ]
+    else:
+        grouping = [mark for mark in DECIMAL_MARKS if mark != decimal]
+    return [_converted(column, grouping) for column in tidied]
+
+
+def _has_odd_numbers(cells: pl.Series, quick: pl.Series) -> bool:
+    return bool(cells.filter(quick.is_null()).str.contains(r"\d").any())
+
+
+def _finite(values: pl.Series) -> pl.Series:
+    return values.set(~values.is_finite().fill_null(False), None)
+
+
+def _groups_thousands(mark: str, cells: pl.Series, delimiter: str, notes: list[str]) -> bool:
+    """Whether the mark in a cell such as 1,234 sets off thousands, judged by the other cells."""
+    unclear = cells.str.contains(_either_way(mark))
+    # A workbook's numeric cells arrive with a decimal point, whatever its text cells have.
+    if not unclear.any() or (mark == "." and delimiter == WORKBOOK):
+        return False
+    example, rest = cells.filter(unclear)[0], cells.filter(~unclear)
+    other = "," if mark == "." else "."
+    seen_grouping = rest.str.contains(_grouped(mark))
+    as_decimal = (rest.str.contains(mark, literal=True) & ~seen_grouping).any()
+    other_is_decimal = (
+        rest.str.contains(other, literal=True) & ~rest.str.contains(_grouped(other))
+    ).any()
+    # Hundreds without decimals, beside these, are what grouped thousands look like.
+    whole_hundreds = rest.str.contains(r"^\d{3}$").any() and not rest.str.contains(r"^\d{4}").any()
+
+    usual_decimal = "," if delimiter == ";" else "."
+    if as_decimal:
+        answer = None if seen_grouping.any() else False
+    elif seen_grouping.any():
+        answer = True
+    elif other_is_decimal:
+        answer = True if mark != usual_decimal and whole_hundreds else None
+        answer = True if answer is None and mark == "," and delimiter == "," else answer
+    elif whole_hundreds:
+        answer = True if mark != usual_decimal else None
+    else:
+        answer = False if mark == "." or delimiter == ";" else None
+    if answer is None:
+        raise InputError(
+            f"{example} may be {example.replace(mark, '')} or {example.replace(mark, '.')}. "
+            "Say which mark is the decimal one, with --decimal . or --decimal ,"
+        )
+    if answer or (mark != usual_decimal and not as_decimal):
+        meant = example.replace(mark, "") if answer else f"{float(example.replace(mark, '.')):g}"
+        notes.append(
+            say("Read {example} as {meant}; --decimal changes that.", example=example, meant=meant)
+        )
+    return answer
+
+
+def _converted(cells: pl.Series, grouping: list[str]) -> pl.Series:
+    text = pl.first()
+    for mark in DECIMAL_MARKS:
+        grouped = text.str.contains(_grouped(mark))
+        if mark not in grouping:
+            grouped &= ~text.str.contains(_either_way(mark))
+        without = (
+            pl.when(grouped).then(text.str.replace_all(mark, "", literal=True)).otherwise(text)
+        )
+        cells = cells.to_frame().select(without).to_series()
+    return _finite(cells.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False))

@@ -1,0 +1,112 @@
+"""Any text file or workbook as sheets of text cells, recognised by its content."""
+
+import io
+from dataclasses import dataclass
+
+import polars as pl
+
+from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.text import say
+from smallhydro_tables.reading.bytes.encodings import decode
+from smallhydro_tables.reading.cells.delimiters import delimiter_of
+from smallhydro_tables.reading.cells.markup import declared_encoding, is_markup, markup_frame
+from smallhydro_tables.reading.cells.splitting import LINE, split
+from smallhydro_tables.reading.cells.workbooks import OLE, ZIP, workbook_frames
+from smallhydro_tables.reading.words.vocabulary import LONGEST_TEXT
+
+WORKBOOK = "workbook"
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Trimmed text cells, "" where empty, without empty rows; and each row's line in the file."""
+
+    name: str
+    cells: pl.DataFrame
+    lines: pl.Series
+    delimiter: str
+
+    def place(self, row: int) -> str:
+        if self.name:
+            return say("sheet {name}, line {line}", name=self.name, line=self.lines[row])
+        return say("line {line}", line=self.lines[row])
+
+    def shown(self, row: int) -> str:
+        """A row's place and its cells, for an error."""
+        cells = " | ".join(cell[:30] for cell in self.cells.row(row) if cell)
+        return f"{self.place(row)} ({cells:.90})"
+
+    def column(self, index: int) -> pl.Series:
+        return self.cells.to_series(index)
+
+    def text(self, start: int, stop: int) -> str:
+        return "\n".join(
+            " ".join(filter(None, row))[:LONGEST_TEXT] for row in self.cells[start:stop].rows()
+        )
+
+
+def sheets_of(
+    data: bytes, notes: list[str], encoding: str | None = None, skip_rows: int = 0
+) -> list[Sheet]:
+    if data.startswith((ZIP, OLE)):
+        found = [
+            _sheet(name, frame, WORKBOOK, skip_rows)
+            for name, frame in workbook_frames(data).items()
+        ]
+    elif (frame := parquet_frame(data)) is not None:
+        found = [sheet_of_frame(frame)]
+    elif is_markup(content := decode(data, notes, encoding or declared_encoding(data))):
+        found = [_sheet("", markup_frame(content)[skip_rows:], "\t")]
+    else:
+        if skip_rows:
+            content = "\n" * min(skip_rows, len(content)) + "".join(
+                content.split("\n", skip_rows)[skip_rows:]
+            )
+        delimiter = delimiter_of(content)
+        found = [_sheet("", split(content, delimiter), delimiter)]
+    if filled := [sheet for sheet in found if sheet.cells.height]:
+        return filled
+    raise InputError(
+        f"It is empty{' below the skipped rows' * bool(skip_rows)}. Check that this is the file "
+        "you meant."
+    )
+
+
+def parquet_frame(data: bytes) -> pl.DataFrame | None:
+    """None if the bytes are not Parquet."""
+    try:
+        return pl.read_parquet(io.BytesIO(data)) if data.startswith(b"PAR1") else None
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
+        raise InputError(f"It is a damaged Parquet file ({error!s:.80}). Write it again.") from None
+
+
+def sheet_of_frame(frame: pl.DataFrame) -> Sheet:
+    """A frame as the sheet that it would be if saved: a header, then every digit as text."""
+
+    def as_text(column: pl.Series) -> pl.Series:
+        if column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary, pl.Duration):
+            return pl.Series([None] * len(column), dtype=pl.String)
+        if column.dtype == pl.Datetime:
+            return column.dt.to_string("%Y-%m-%d %H:%M:%S")
+        return column.cast(pl.Float64 if column.dtype.is_float() else column.dtype).cast(pl.String)
+
+    columns = {
+        str(index): pl.Series([column.name]).append(as_text(column))
+        for index, column in enumerate(frame)
+        if column.null_count() < len(column)
+    }
+    if not columns:
+        raise InputError("The frame holds no values. Give at least one.")
+    return _sheet("", pl.DataFrame(columns), WORKBOOK)
+
+
+def _sheet(name: str, frame: pl.DataFrame, delimiter: str, skip_rows: int = 0) -> Sheet:
+    """`frame` may have each row's line as its first column."""
+    if LINE not in frame.columns:
+        frame = frame.with_row_index(LINE, offset=1)[skip_rows:]
+    if frame.width < 2:
+        return Sheet(name, pl.DataFrame(), pl.Series(), delimiter)
+    cells = pl.exclude(LINE)
+    frame = frame.with_columns(cells.cast(pl.String).fill_null("").str.strip_chars())
+    frame = frame.filter(pl.any_horizontal(cells != ""))
+    return Sheet(name, frame.drop(LINE), frame[LINE], delimiter)

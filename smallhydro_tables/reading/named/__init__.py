@@ -1,0 +1,1 @@
+"""Tables with named columns: sections, units, gauges and curves."""

@@ -1,0 +1,230 @@
+"""Tables with named columns, such as sections and units, from a file or a frame."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from smallhydro_tables.core.cells import FORMULA_START
+from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.numeric import require_choice
+from smallhydro_tables.core.text import say
+from smallhydro_tables.reading.bytes.files import read_bytes
+from smallhydro_tables.reading.cells import numbers
+from smallhydro_tables.reading.cells.frames import as_frame
+from smallhydro_tables.reading.cells.sheets import WORKBOOK, Sheet, parquet_frame, sheets_of
+from smallhydro_tables.reading.named.headers import (
+    TEXT_ROLES,
+    Wanted,
+    claims,
+    column_of_each_role,
+    size_of_unit,
+)
+from smallhydro_tables.reading.words.vocabulary import (
+    MARKS,
+    UNITS,
+    is_unit,
+    normal,
+)
+
+HEADER_ROWS = 200
+
+
+@dataclass(frozen=True)
+class NamedTable:
+    """The user's columns in their order. Recognised ones have our names and units."""
+
+    frame: pl.DataFrame
+    # The header that each recognised column had.
+    headers: dict[str, str]
+    lines: pl.Series
+    # For each row, null or what could not be read.
+    faults: pl.Series
+    notes: list[str]
+
+
+def read_table(source: Any, wanted: Wanted, decimal: str | None = None) -> NamedTable:
+    if decimal is not None:
+        require_choice("decimal", decimal, numbers.DECIMAL_MARKS)
+    if not isinstance(source, str | Path):
+        return _from_frame(source, wanted, decimal)
+    data = read_bytes(source)
+    if (frame := parquet_frame(data)) is not None:
+        return _from_frame(frame, wanted, decimal)
+    notes: list[str] = []
+    headed = [
+        (sheet, row)
+        for sheet in sheets_of(data, notes)
+        if (row := _header_row(sheet, wanted)) is not None
+    ]
+    if not headed:
+        raise InputError(
+            f"No row of it is a header with {wanted.expected}. Add or rename the columns."
+        )
+    if len(headed) > 1:
+        notes.append(
+            say("Read sheet {sheet} only; others have such a table too.", sheet=headed[0][0].name)
+        )
+    return _from_sheet(*headed[0], wanted, decimal, notes)
+
+
+def _from_frame(source: Any, wanted: Wanted, decimal: str | None) -> NamedTable:
+    frame = as_frame(source)
+    if not wanted.is_enough(set(claims(frame.columns, wanted))):
+        raise InputError(f"The table needs {wanted.expected}. It has: {', '.join(frame.columns)}.")
+    lines = pl.int_range(1, frame.height + 1, eager=True)
+    return _named(
+        frame, frame.columns, lines, pl.lit(None, pl.String), wanted, WORKBOOK, decimal, []
+    )
+
+
+def _header_row(sheet: Sheet, wanted: Wanted) -> int | None:
+    for index, row in enumerate(sheet.cells.head(HEADER_ROWS).iter_rows()):
+        matches = claims(row, wanted)
+        if wanted.is_enough(set(matches)) and len({found[0] for found in matches.values()}) > 1:
+            return index
+    return None
+
+
+def _from_sheet(
+    sheet: Sheet, row: int, wanted: Wanted, decimal: str | None, notes: list[str]
+) -> NamedTable:
+    headers, start = list(sheet.cells.row(row)), row + 1
+    below = sheet.cells.row(start) if start < sheet.cells.height else ()
+    units = [cell for cell in below if is_unit(cell)]
+    if units and not any(cell[:1].isdigit() for cell in below):
+        headers, start = (
+            [f"{a}, {b}" if b in units else a for a, b in zip(headers, below, strict=True)],
+            start + 1,
+        )
+    stop = end_of_table(sheet, start)
+    if row:
+        notes.append(say("Skipped {count} lines above the header.", count=row))
+    if stop < sheet.cells.height:
+        notes.append(
+            say(
+                "Skipped notes below the table, from {place}: {text!r}.",
+                place=sheet.place(stop),
+                text=sheet.text(stop, stop + 1)[:40],
+            )
+        )
+    cells = sheet.cells[start:stop]
+    last_titled = max(index for index, header in enumerate(headers) if header)
+    surplus = [pl.col(name).str.contains(r"^\d") for name in cells.columns[last_titled + 1 :]]
+    fault = pl.lit(None, pl.String)
+    if surplus and sheet.delimiter in (",", " "):
+        fault = pl.when(pl.any_horizontal(surplus)).then(
+            pl.lit("more cells than the header has; a number may be split at its comma")
+        )
+    kept = [i for i, column in enumerate(cells) if headers[i] or (column != "").any()]
+    fault = pl.lit(cells.with_columns(fault.alias(" "))[" "])
+    return _named(
+        cells[:, kept],
+        [headers[i] for i in kept],
+        sheet.lines[start:stop],
+        fault,
+        wanted,
+        sheet.delimiter,
+        decimal,
+        notes,
+    )
+
+
+def end_of_table(sheet: Sheet, start: int) -> int:
+    """The row after the last one of data. Sentences and whatever follows a blank line are notes."""
+    stop = end = sheet.cells.height
+    while stop > start and end - stop < HEADER_ROWS:
+        cells = [cell for cell in sheet.cells.row(stop - 1) if cell]
+        if numbers.tidy(pl.Series(cells)).count() and not _is_a_note(cells[0]):
+            break
+        stop -= 1
+    for row in range(stop, end):
+        cells = [cell for cell in sheet.cells.row(row) if cell]
+        after_gap = sheet.lines[row] > sheet.lines[row - 1] + 1
+        if after_gap or _is_a_note(cells[0]) or ":" in cells[0] or len(cells[0].split()) > 3:
+            return row
+    return end
+
+
+def _is_a_note(first_cell: str) -> bool:
+    return (
+        first_cell.startswith(("# ", "*", "`")) or normal(first_cell).rstrip(":") in MARKS["totals"]
+    )
+
+
+def _named(
+    frame: pl.DataFrame,
+    headers: list[str],
+    lines: pl.Series,
+    fault: pl.Expr,
+    wanted: Wanted,
+    delimiter: str,
+    decimal: str | None,
+    notes: list[str],
+) -> NamedTable:
+    index_of = column_of_each_role(headers, wanted)
+    role_of = {index: role for role, index in index_of.items()}
+    frame = frame.clone()
+    frame.columns = _distinct([role_of.get(i, header) for i, header in enumerate(headers)], role_of)
+
+    numeric = [role for role in index_of if role not in TEXT_ROLES]
+    typed = [role for role in numeric if not frame[role].dtype.is_numeric()]
+    texts = [_without_unit(_as_text(frame[role]), role, headers[index_of[role]]) for role in typed]
+    values = (
+        dict(zip(typed, numbers.parse(texts, delimiter, decimal, notes), strict=True))
+        if typed
+        else {}
+    )
+    faults = [fault]
+    for role, text in zip(typed, texts, strict=True):
+        unread = values[role].is_null() & (text != "")
+        if unread.any():
+            unread &= ~text.str.to_lowercase().is_in(MARKS["missing"])
+            faults.append(pl.when(unread).then(pl.lit(f"{role} is not a number: " + text)))
+    converted = [
+        values.get(role, frame[role]).cast(pl.Float64).fill_nan(None).alias(role)
+        * size_of_unit(role, headers[index_of[role]], notes)
+        for role in numeric
+    ]
+    # Our own CSV files put an apostrophe before text that would start a formula.
+    guard = f"^'({FORMULA_START.removeprefix('^')})"
+    words = [
+        _as_text(frame[role]).str.replace(guard, "$1") for role in index_of if role in TEXT_ROLES
+    ]
+    reasons = frame.with_columns(pl.coalesce(faults).alias(" fault"))[" fault"]
+    return NamedTable(
+        frame.with_columns(*converted, *words),
+        {role: headers[index] for role, index in index_of.items()},
+        lines,
+        reasons,
+        notes,
+    )
+
+
+def _as_text(column: pl.Series) -> pl.Series:
+    if column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary):
+        raise InputError(f"Column {column.name} holds {column.dtype}. Give numbers or text.")
+    return column.cast(pl.String).fill_null("")
+
+
+def _without_unit(cells: pl.Series, role: str, header: str) -> pl.Series:
+    """Cells such as "9 m" as "9", where that is the column's own unit."""
+    spellings = UNITS.get(role.rpartition("_")[2], {})
+    if not spellings or not cells.head(1000).str.contains(r"\d\s?\pL").any():
+        return cells
+    own = "|".join(
+        pattern for pattern, size in spellings.items() if size == size_of_unit(role, header, [])
+    )
+    return cells.str.normalize("NFKC").str.replace(rf"(?i)^([\d.,\s]*\d)\s?({own})$", "$1")
+
+
+def _distinct(names: list[str], fixed: dict[int, str]) -> list[str]:
+    seen, distinct = set(fixed.values()), []
+    for index, name in enumerate(names):
+        name = name or f"column_{index + 1}"
+        while index not in fixed and name in seen:
+            name += "_"
+        seen.add(name)
+        distinct.append(name)
+    return distinct

@@ -1,0 +1,84 @@
+"""An office's own table, from a frame or a file, as columns to interpolate in."""
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import polars as pl
+
+from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.reading.bytes.files import read_bytes
+from smallhydro_tables.reading.cells import numbers
+from smallhydro_tables.reading.cells.frames import as_frame
+from smallhydro_tables.reading.cells.sheets import Sheet, sheet_of_frame, sheets_of
+from smallhydro_tables.reading.named.columns import HEADER_ROWS, end_of_table
+from smallhydro_tables.reading.words.vocabulary import (
+    MARKS,
+    is_unit,
+    normal,
+)
+
+
+def read_columns(
+    source: Any, numeric: Sequence[str], texts: Sequence[str], decimal: str | None, notes: list[str]
+) -> pl.DataFrame:
+    """The named columns. A blank cell or a mark for a missing value is null."""
+    sheet, row, places = _header(_sheets(source, notes), [*numeric, *texts])
+    start = row + 1
+    if start < sheet.cells.height and any(is_unit(sheet.cells[start, places[n]]) for n in numeric):
+        start += 1
+    stop = end_of_table(sheet, start)
+    if stop == start:
+        raise InputError("It has no rows under its header. Add some.")
+    cells = {name: sheet.cells[start:stop, index].alias(name) for name, index in places.items()}
+    values = numbers.parse([cells[name] for name in numeric], sheet.delimiter, decimal, notes)
+    for name, parsed in zip(numeric, values, strict=True):
+        unread = parsed.is_null() & ~cells[name].str.to_lowercase().is_in(MARKS["missing"])
+        if unread.any():
+            first = unread.arg_true()[0]
+            raise InputError(
+                f"At {sheet.place(start + first)}, {name} is {cells[name][first][:40]!r}, which is "
+                "not a number. Mend it or leave it empty."
+            )
+        cells[name] = parsed.alias(name)
+    if sheet.delimiter == "," and (surplus := _surplus(sheet, row, start, stop)) is not None:
+        raise InputError(
+            f"At {sheet.place(surplus)} there are more cells than in the header; a number may be "
+            "split at its comma. Save the file with semicolons."
+        )
+    return pl.DataFrame(cells)
+
+
+def _surplus(sheet: Sheet, header: int, start: int, stop: int) -> int | None:
+    titled = max(index for index, cell in enumerate(sheet.cells.row(header)) if cell)
+    beyond = sheet.cells[start:stop].get_columns()[titled + 1 :]
+    rows = [row for column in beyond for row in column.str.contains(r"^\d").arg_true()[:1]]
+    return start + min(rows) if rows else None
+
+
+def _sheets(source: Any, notes: list[str]) -> list[Sheet]:
+    if not isinstance(source, str | os.PathLike):
+        return [sheet_of_frame(as_frame(source))]
+    return sheets_of(read_bytes(os.fspath(source)), notes)
+
+
+def _header(sheets: list[Sheet], names: list[str]) -> tuple[Sheet, int, dict[str, int]]:
+    """The first row that holds every name: exactly, or else in any case and spacing."""
+    nearest: tuple[int, Sequence[str]] = (-1, ())
+    for sheet in sheets:
+        for row, cells in enumerate(sheet.cells.head(HEADER_ROWS).iter_rows()):
+            found = {
+                name: [i for i, cell in enumerate(cells) if cell == name]
+                or [i for i, cell in enumerate(cells) if normal(cell) == normal(name)]
+                for name in names
+            }
+            if all(found.values()):
+                if twice := [name for name, places in found.items() if len(places) > 1]:
+                    raise InputError(f"It has two columns named {twice[0]}. Rename one.")
+                return sheet, row, {name: places[0] for name, places in found.items()}
+            if (count := sum(map(bool, found.values()))) > nearest[0]:
+                nearest = count, cells
+    raise InputError(
+        f"No row of it is a header with {', '.join(names)}. The nearest has: "
+        f"{', '.join(filter(None, nearest[1]))[:200]}."
+    )

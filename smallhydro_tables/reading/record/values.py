@@ -1,0 +1,85 @@
+"""A table's cells as flows, and several readings of a day as its mean."""
+
+import polars as pl
+
+from smallhydro_tables.core.text import say
+from smallhydro_tables.reading.cells import numbers
+from smallhydro_tables.reading.record.sanity import require_possible_dates
+from smallhydro_tables.reading.table.found import Found, listing
+from smallhydro_tables.reading.words.vocabulary import (
+    MARKS,
+)
+
+FLOW, CELL, SECONDS = pl.col("flow_m3s"), pl.col("cell"), pl.col("seconds")
+DAY_S = 86_400
+
+
+def values_of(table: Found, decimal: str | None, notes: list[str]) -> pl.DataFrame:
+    """The usable values. Every other cell is counted or listed in the notes."""
+    frame, cells = table.entries, table.entries["cell"].str.to_lowercase()
+    is_gap = cells.is_in(MARKS["missing"]) | cells.str.contains(
+        r"^[-−](9{2,}|7{3,}|8{3,})([.,](9*|0*))?$"
+    )
+    (values,) = numbers.parse(
+        [frame["cell"].set(is_gap, "")], table.sheet.delimiter, decimal, notes
+    )
+    is_dry = cells.is_in(MARKS["no_flow"])
+    frame = frame.with_columns(flow_m3s=values.set(is_dry, 0)).filter(~is_gap)
+    if is_gap.any():
+        notes.append(
+            say("Skipped {count} values that are blank or marked as missing.", count=is_gap.sum())
+        )
+    if is_dry.any():
+        notes.append(
+            say("Counted {count} marks for a dry or frozen river as zero flow.", count=is_dry.sum())
+        )
+
+    is_nines = CELL.str.contains(r"^9{3,}([.,][09]*)?$")
+    for what, faulty in (
+        (say("cells that are not numbers"), FLOW.is_null()),
+        (say("negative flows"), FLOW < 0),
+        (
+            say("nines that look like a code for missing"),
+            is_nines & ((100 * FLOW.filter(~is_nines).median() < FLOW) | (FLOW > 99_999)),
+        ),
+        (say("dates that do not exist"), pl.col("date").is_null() & (table.step != "undated")),
+    ):
+        if (faults := frame.filter(faulty.fill_null(False))).height:
+            if what == "dates that do not exist":
+                require_possible_dates(table, faults["row"], frame.height)
+            places = listing(table.sheet, faults["row"])
+            notes.append(
+                say(
+                    "Left out {what}: {places} (the first holds {cell!r}).",
+                    what=what,
+                    places=places,
+                    cell=faults["cell"][0][:30],
+                )
+            )
+            frame = frame.filter(~faulty.fill_null(False))
+    return frame.drop("cell", "gauge")
+
+
+def daily_means(frame: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
+    """Each reading stands for the time of its day that is nearer to it than to any other."""
+    if not frame["date"].is_duplicated().any():
+        return frame.sort("date")
+    notes.append(
+        say("Averaged the readings of each day, weighted by the time that each stands for.")
+    )
+    date, time = pl.col("date"), SECONDS.fill_null(DAY_S // 2)
+    starts = pl.when(date == date.shift(1)).then((time + time.shift(1)) / 2).otherwise(0)
+    ends = pl.when(date == date.shift(-1)).then((time + time.shift(-1)) / 2).otherwise(DAY_S)
+    weight = pl.col("weight")
+    # Readings spread evenly over the whole day count alike, wherever the first one falls.
+    is_even = (time.diff() * pl.len() == DAY_S).all()
+    return (
+        frame.sort("date", "seconds")
+        .with_columns(weight=(ends - starts).clip(1e-6))
+        .group_by("date", maintain_order=True)
+        .agg(
+            flow_m3s=pl.when(is_even)
+            .then(FLOW.mean())
+            .otherwise((FLOW * weight).sum() / weight.sum())
+        )
+    )

@@ -1,0 +1,115 @@
+"""What the reader is told, and what every layout of a gauge file is turned into."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import polars as pl
+
+from smallhydro_tables.core.text import joined, say
+from smallhydro_tables.reading.cells.sheets import Sheet
+
+# Rows of titles that are searched for a unit.
+TITLE_ROWS = 500
+# How many faulty rows are left out with a note. More stop the run.
+FEW = 5
+# `date` is null where it does not exist. `gauge` is null unless the table names one.
+ENTRIES: dict[str, Any] = {
+    "row": pl.Int64,
+    "date": pl.Date,
+    "seconds": pl.Int32,
+    "cell": pl.String,
+    "gauge": pl.String,
+}
+
+
+@dataclass(frozen=True)
+class Told:
+    """The options of `read_flows` that settle what a file leaves open."""
+
+    unit: str | None = None
+    column: str | int | None = None
+    day_first: bool | None = None
+    decimal: str | None = None
+    gauge: str | None = None
+    area_km2: float | None = None
+    date_columns: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True)
+class Found:
+    """A table's flow cells, still as text."""
+
+    sheet: Sheet
+    entries: pl.DataFrame
+    # For people: which column or grid this is.
+    label: str
+    # What may name the quantity and its unit: the column's header, other headers and cells that
+    # declare it, and the lines above.
+    header: str = ""
+    beside: str = ""
+    titles: str = ""
+    # None when the dates must tell.
+    step: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def dated(stamps: pl.DataFrame) -> pl.DataFrame:
+    """Adds `date`, from `year`, `month` and `day`. It is null where there is no such date."""
+    year, month, day = (pl.col(name).cast(pl.Int32) for name in ("year", "month", "day"))
+    first = pl.when(month.is_between(0, 12)).then(pl.date(year, month.clip(1, 12), 1))
+    date = (first.cast(pl.Int32) + day.clip(1) - 1).cast(pl.Date)
+    return stamps.with_columns(date=pl.when(day >= 0, date.dt.day() == day.clip(1)).then(date))
+
+
+def entries_of(cells: pl.DataFrame) -> pl.DataFrame:
+    return cells.select(
+        (pl.col(name) if name in cells.columns else pl.lit(None)).cast(dtype).alias(name)
+        for name, dtype in ENTRIES.items()
+    )
+
+
+def first_calendar_year(label: int, first_month: int, is_pair: bool) -> int:
+    """A water year is labelled 1990/91, or by the calendar year that holds most of it."""
+    return label - (first_month > 6 and not is_pair)
+
+
+def water_year_note(label: int, first_month: int, is_pair: bool) -> str:
+    start = f"{first_calendar_year(label, first_month, is_pair)}-{first_month:02}"
+    return say(
+        "These are water years. Took the year {label} to start in {start}.",
+        label=label,
+        start=start,
+    )
+
+
+def listing(sheet: Sheet, rows: Sequence[int] | pl.Series) -> str:
+    """The first few places, and how many more there are."""
+    places = joined([sheet.place(row) for row in rows[:5]])
+    return (
+        say("{places} and {more} more", places=places, more=len(rows) - 5)
+        if len(rows) > 5
+        else places
+    )
+
+
+def skipped_rows(sheet: Sheet, used: pl.Series) -> list[str]:
+    """Notes on the rows that are not data."""
+    first, last, notes = used[0], used[-1], list[str]()
+    if len(used) <= last - first:
+        between = pl.int_range(first, last, eager=True)
+        places = listing(sheet, between.filter(~between.is_in(used.cast(pl.Int64).implode())))
+        notes.append(say("Skipped rows without a readable date: {places}.", places=places))
+    if below := sheet.cells.height - last - 1:
+        notes.append(
+            say(
+                "Skipped {count} lines below the table, from {place}.",
+                count=below,
+                place=sheet.place(last + 1),
+            )
+        )
+    if first > 1:
+        notes.append(
+            say("Took {count} lines above the table as its titles and header.", count=first)
+        )
+    return notes

@@ -1,0 +1,1 @@
+"""The words that the reader knows, one to a row of the files here."""
