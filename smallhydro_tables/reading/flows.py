@@ -1,11 +1,9 @@
 """`read_flows`: any gauge file as a record in m3/s.
 
-The stages: cells (`sheets`), the block of data (`dating`, `blocks`), the roles of its columns
-(`roles`, or `grid_layouts`), values (`flow_units`, `values`) and a last look (`sanity`).
+The stages are the folders beside this file: `bytes`, `cells`, `table`, `meaning` and `record`.
 """
 
 import dataclasses
-import math
 import os
 import re
 from collections.abc import Sequence
@@ -22,24 +20,18 @@ from smallhydro_tables.reading.bytes.files import naming, read_bytes
 from smallhydro_tables.reading.cells import numbers
 from smallhydro_tables.reading.cells.frames import as_frame
 from smallhydro_tables.reading.cells.sheets import Sheet, sheet_of_frame, sheets_of
-from smallhydro_tables.reading.meaning.quantity import (
-    FlowUnit,
-    NotAFlowError,
-    require_flow,
-    stated_unit,
-    unit_in_file,
-)
-from smallhydro_tables.reading.record.flow_record import FlowRecord, days_in, step_of, summary
+from smallhydro_tables.reading.meaning.quantity import NotAFlowError, require_flow, statistic_of
+from smallhydro_tables.reading.meaning.units import FlowUnit, stated_unit, unit_in_file
+from smallhydro_tables.reading.record.description import choices, summary
+from smallhydro_tables.reading.record.flow_record import FlowRecord, days_in, step_of
 from smallhydro_tables.reading.record.sanity import out_of_line, several_records, without_repeats
 from smallhydro_tables.reading.record.values import DAY_S, daily_means, values_of
 from smallhydro_tables.reading.table.found import Found, Told, entries_of
-from smallhydro_tables.reading.table.layouts.years_down import yearbook, years_down
-from smallhydro_tables.reading.table.roles import listed
-from smallhydro_tables.reading.words.vocabulary import normal
+from smallhydro_tables.reading.table.layouts import tables_in
+from smallhydro_tables.reading.table.sections import sections_of
+from smallhydro_tables.reading.words.lists import normal
 
 MAX_GAUGE_BYTES = 100_000_000
-# Grids are searched for in sheets of up to this many cells.
-GRID_CELLS = 2_000_000
 
 
 @documented("hydrology")
@@ -66,6 +58,10 @@ def read_flows(
     ----------
     path
         A file, a frame or a dated Series.
+
+    Returns
+    -------
+    A `FlowRecord`. Its `values` are in m3/s, and its `choices` give the reason for each reading.
     """
     if decimal is not None:
         require_choice("decimal", decimal, numbers.DECIMAL_MARKS)
@@ -112,12 +108,8 @@ def _tables(sheets: list[Sheet], told: Told, notes: list[str]) -> list[Found]:
     found: list[Found] = []
     for sheet in sheets:
         try:
-            is_free = told.column is None and told.date_columns is None
-            may_be_grid = (
-                is_free and sheet.cells.width > 12 and math.prod(sheet.cells.shape) < GRID_CELLS
-            )
-            grids = (yearbook(sheet) or years_down(sheet)) if may_be_grid else []
-            found += grids or filter(None, [listed(sheet, told)])
+            for section in sections_of(sheet, told.gauge):
+                found += tables_in(section, told)
         except NotAFlowError as error:
             if len(sheets) == 1:
                 raise
@@ -133,7 +125,7 @@ def _tables(sheets: list[Sheet], told: Told, notes: list[str]) -> list[Found]:
     tables, refusals = [], []
     for table in [table for table in found if table.step != "undated"] or found:
         try:
-            if told.unit is None or (told.column is None and table.header):
+            if told.unit is None or (told.column is None and table.header and table.is_one_column):
                 require_flow(
                     dataclasses.replace(table, titles=f"{table.sheet.name}\n{table.titles}")
                 )
@@ -158,7 +150,7 @@ def _tables(sheets: list[Sheet], told: Told, notes: list[str]) -> list[Found]:
             )
         )
     if unused := [
-        sheet.name for sheet in sheets if all(table.sheet is not sheet for table in tables)
+        sheet.name for sheet in sheets if all(table.sheet.name != sheet.name for table in tables)
     ]:
         notes.append(say("Found no dated flows on these sheets: {names}.", names=", ".join(unused)))
     return tables
@@ -218,10 +210,11 @@ def _units(
                 "It names no unit, so the area cannot be used. Add --unit, such as mm/day or "
                 "l/s/km2."
             )
-        notes.append(say("The file names no unit. Assumed m3/s; --unit changes that."))
-    elif len(known) > 1 and (None in named or len({unit.per_step for unit in known}) > 1):
+        notes.append(assumed := say("The file names no unit. Assumed m3/s; --unit changes that."))
+        return [FlowUnit(1, reason=assumed)] * len(tables)
+    elif len(known) > 1 and (None in named or len({unit.per for unit in known}) > 1):
         raise InputError("Its sheets differ in unit, or some name none. Choose one with --sheet.")
-    return [unit or next(iter(known), FlowUnit(1)) for unit in named]
+    return [unit or next(iter(known)) for unit in named]
 
 
 def _record(
@@ -239,7 +232,9 @@ def _record(
         readings = without_repeats(frame, tables, notes)
         frame = daily_means(readings, notes)
     step = step or step_of(frame["date"])
-    if units[0].per_step:
+    if units[0].per == "month" and step != "undated":
+        readings = frame = frame.with_columns(flow / (days_in("month", frame["date"]) * DAY_S))
+    elif units[0].per:
         if step in ("undated", "irregular", "peak") or frame.height < readings.height:
             raise InputError(
                 "Its values have no regular period of a day or more. Give one with --unit, as in "
@@ -252,7 +247,7 @@ def _record(
         notes.append(caution)
         warn(caution)
     values = frame["date", "flow_m3s"]
-    source = joined([tables[0].label, say("m3/s") if units[0].name == "m3/s" else units[0].name])
-    return FlowRecord(
-        values, step, tuple(dict.fromkeys([summary(source, values, step), *notes])), source
-    )
+    source, statistic = joined([tables[0].label, units[0].name]), statistic_of(tables[0])
+    notes = [summary(source, values, step), *notes]
+    record = FlowRecord(values, step, tuple(dict.fromkeys(notes)), source, statistic=statistic)
+    return dataclasses.replace(record, choices=choices(record, tables[0], units[0]))

@@ -204,7 +204,7 @@ def test_faulty_rows_are_reported_with_their_lines_and_never_averaged_in(read):
             {"unit": "million m3"},
             [1, 1],
         ),
-        ("date,flow m3/day\n2001-05-01,86400\n", "--unit", {"unit": "m3/day"}, [1]),
+        ("date,flow m3/jornada\n2001-05-01,86400\n", "--unit", {"unit": "m3/day"}, [1]),
         ("date,runoff l/s/km2\n2001-05-01,5\n", "--unit", {"unit": "m3/s"}, [5]),
         (
             {"A": [["year", "q"], [2001, 1]], "B": [["year", "q"], [2001, 2]]},

@@ -117,7 +117,7 @@ def test_east_asian_code_pages(read, encoding, header):
         ("date,mg/l\n", "sediment"),
         ("# Unit: mm/day\ndate,flow\n", "--area-km2"),
         ("date,streamflow_mm\n", "--area-km2"),
-        ("date,flow (ML/day)\n", "--unit"),
+        ("date,flow (ML/tide)\n", "--unit"),
     ],
 )
 @pytest.mark.parametrize("options", [{}, {"column": 2}])

@@ -62,7 +62,7 @@ class River:
         self.mean_m3s = regime.mean_m3s
 
     def _from_fit(self, fit: FlowFit) -> FlowRegime:
-        _require_means(fit.step, fit.series)
+        _require_means(fit.step, fit.series, fit.statistic)
         if fit.missing_months:
             raise _season_error(fit.missing_months, "Give the record itself, with")
         fit.require_curve()
@@ -71,7 +71,7 @@ class River:
         return FlowRegime(fit.mean_m3s, fit.cv, fit.cs_cv, 1 - fit.flowing_share)
 
     def _from_record(self, record: FlowRecord, given_cv: float | None) -> None:
-        _require_means(record.step, "all")
+        _require_means(record.step, "all", record.statistic)
         missing = seasons.missing_months(record)
         if set(missing) - set(self.idle):
             raise _season_error(missing, "If the plant stands still then, say so with")
@@ -158,7 +158,12 @@ def _dry_in(record: FlowRecord, months: list[int]) -> FlowRecord:
     return dataclasses.replace(record, values=frame.select(DATE, flow_m3s=flow_m3s).drop_nulls())
 
 
-def _require_means(step: str, series: str) -> None:
+def _require_means(step: str, series: str, statistic: str) -> None:
+    if statistic != "mean" and step != "peak":
+        raise InputError(
+            f"The file says that its values are {statistic}ima, which give no energy. Read a "
+            "column of mean flows with --column. If its header is wrong, mend that."
+        )
     if step == "peak" or series in ("max", "min30"):
         raise InputError(
             "These are flood peaks or low flows, which give no energy. Use daily or monthly "

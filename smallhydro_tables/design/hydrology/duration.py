@@ -51,7 +51,7 @@ def flow_duration(flows: Any, p_percent: Numbers, *, out_of_range: OutOfRange = 
     6.0
     """
     record = as_record(flows)
-    seasons.warn_of_coverage(record)
+    seasons.warn_of_pooling(record)
     percents, flows_m3s = plotting_positions(
         record.values["flow_m3s"].to_numpy(), seasons.weighted_days(record)
     )
@@ -93,7 +93,7 @@ def environmental_flow(flows: Any, rule: str) -> Array:
     river = flows if isinstance(flows, FlowRegime) else as_record(flows)
     basis_m3s = _basis_m3s(river, months[0]["basis"])
     if isinstance(river, FlowRecord):
-        seasons.warn_of_coverage(river)
+        seasons.warn_of_pooling(river)
     return np.array([month["share"] for month in months]) * basis_m3s
 
 

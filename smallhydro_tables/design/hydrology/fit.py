@@ -63,6 +63,8 @@ class FlowFit:
     spread_cv: float = 0.0
     # The months, from 1, that the record does not cover.
     missing_months: tuple[int, ...] = ()
+    # That of the record.
+    statistic: str = "mean"
 
     @property
     def flowing_share(self) -> float:

@@ -19,7 +19,12 @@ from smallhydro_tables.design.hydrology.curve import fitted_curve, is_covered
 from smallhydro_tables.design.hydrology.fit import FlowFit, no_curve
 from smallhydro_tables.design.hydrology.floods import flood_basis
 from smallhydro_tables.design.hydrology.homogeneity import Homogeneity, homogeneity_of
-from smallhydro_tables.design.hydrology.records import as_record, filled, with_estimated
+from smallhydro_tables.design.hydrology.records import (
+    as_record,
+    extremes_caution,
+    filled,
+    with_estimated,
+)
 from smallhydro_tables.design.hydrology.seasons import missing_months
 from smallhydro_tables.design.hydrology.series import FEWEST_VALUES, series_of, yearly_means
 from smallhydro_tables.design.hydrology.spread import spread_of
@@ -82,6 +87,7 @@ def fit_flows(
     )
     notes += curve.notes
     cautions = [*found.cautions, *curve.cautions]
+    cautions += [] if series.startswith(given.statistic) else extremes_caution(given)
 
     mean_error, cv_error, ratio_error = estimators.jackknife_errors(flowing, flowing_years)
     if yearly:
@@ -137,6 +143,7 @@ def fit_flows(
         cs_cv_is_fixed=curve.is_fixed,
         cs_cv_is_regional=regional is not None,
         flood=flood,
+        statistic=given.statistic,
         spread_cv=spread.cv if spread else 0.0,
         missing_months=tuple(missing_months(record)),
     )

@@ -110,3 +110,16 @@ def incomplete_years_note(record: FlowRecord, start_month: int, used: int) -> li
             say("--fill-days {days} would save {count} of them.", days=enough, count=most - used)
         )
     return notes
+
+
+def extremes_caution(record: FlowRecord) -> list[str]:
+    """For an answer that takes the values for mean flows."""
+    if record.statistic == "mean" or record.step == "peak":
+        return []
+    return [
+        say(
+            "The file says that its values are {kind}, not mean flows, so this answer does not "
+            "describe the river's mean flows. Read a column of means with --column.",
+            kind=say("maxima") if record.statistic == "max" else say("minima"),
+        )
+    ]

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from smallhydro_tables.core.numeric import Array
 from smallhydro_tables.core.release.store import constant
 from smallhydro_tables.core.text import say, warn
+from smallhydro_tables.design.hydrology.records import extremes_caution
 from smallhydro_tables.reading.record.flow_record import DATE, LONGEST_BRIDGED_DAYS, FlowRecord
 
 ROMAN_MONTHS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
@@ -122,6 +123,8 @@ def partial_year_caution(record: FlowRecord) -> list[str]:
     ]
 
 
-def warn_of_coverage(record: FlowRecord) -> None:
-    for caution in weighting_notes(record)[1] + partial_year_caution(record):
+def warn_of_pooling(record: FlowRecord) -> None:
+    for caution in (
+        weighting_notes(record)[1] + partial_year_caution(record) + extremes_caution(record)
+    ):
         warn(caution)

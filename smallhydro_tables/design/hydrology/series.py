@@ -41,6 +41,11 @@ class Series:
 
 def series_of(record: FlowRecord, series: str, start_month: int | None, fill_days: int) -> Series:
     """Without a `start_month`, years are calendar ones, unless those would cut low spells."""
+    if {series[:3], record.statistic} == {"max", "min"}:
+        raise InputError(
+            f"The file says that its values are {record.statistic}ima, so they give no --series "
+            f"{series}. Read another column with --column."
+        )
     if series == "all":
         values = seasons.evenly(record := filled(record, fill_days))
         year = pl.int_range(pl.len()) if record.step == "undated" else DATE.dt.year()
@@ -93,7 +98,7 @@ def _as_given(record: FlowRecord, series: str, start_month: int | None) -> Serie
 
 
 def _floods(record: FlowRecord, start_month: int, fill_days: int) -> Series:
-    if record.step in STEPS_IN_A_YEAR:
+    if record.step in STEPS_IN_A_YEAR and record.statistic != "max":
         raise InputError(
             f"The record's step is {record.step}, and such means hide floods. Use daily flows or "
             "yearly peaks."
@@ -103,7 +108,7 @@ def _floods(record: FlowRecord, start_month: int, fill_days: int) -> Series:
             "These are the largest daily means. A flood's peak is higher, and on a small river "
             "much higher."
         )
-    ]
+    ] * (record.statistic != "max")
     measured = with_estimated(record.values).filter(~pl.col("estimated"))
     if measured.height < record.values.height:
         notes.append(
@@ -131,7 +136,7 @@ def _with_their_floods(record: FlowRecord, start_month: int) -> set[int]:
     """The years whose gaps lie at times of the year when the river seldom has its flood."""
     first, last = record.values["date"][[0, -1]]
     # In a record without gaps, only its ends could be in question, and those are left out.
-    if record.values.height > (last - first).days:
+    if record.step != "day" or record.values.height > (last - first).days:
         return set()
     calendar = every_step(
         record, "day", first.replace(first.year - 1, 1, 1), last.replace(last.year + 1, 12, 31)

@@ -49,13 +49,10 @@ def confidence_limits(flows_m3s: Array, p_percent: Array, cs_cv: float | None) -
     records = np.asarray(
         ordinate(percents.clip(grids.P_PERCENT.low, grids.P_PERCENT.high), *rivers)
     )
-    unlike = (_traits(records, years) - _traits(flows_m3s[None], years)).T
-    alike = np.argsort((unlike**2).sum(axis=1))[:ALIKE]
+    distance = ((_traits(records, years) - _traits(flows_m3s[None], years)) ** 2).sum(axis=0)
+    alike = np.argsort(distance)[:ALIKE]
     true_kp = np.asarray(ordinate(p_percent, rivers[0][alike], rivers[1][alike]))
-    logs = np.log(true_kp.clip(1e-12) / records[alike].mean(axis=1, keepdims=True))
-    # What is left of their unlikeness would widen the band, so a regression takes it out.
-    slopes = np.linalg.lstsq(np.c_[unlike[alike], np.ones(ALIKE)], logs)[0][:-1]
-    curves_m3s = flows_m3s.mean() * np.exp(logs - unlike[alike] @ slopes)
+    curves_m3s = flows_m3s.mean() * true_kp / records[alike].mean(axis=1, keepdims=True)
     tail = (100 - constant("confidence_percent")) / 2
     return np.percentile(curves_m3s, [tail, 100 - tail], axis=0)
 

@@ -16,7 +16,7 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-CODE_PAGES = ("cp1251", "cp1252", "cp866", "koi8_u", "gb18030", "cp932", "cp949", "big5")
+CODE_PAGES = ("cp1251", "cp1252", "cp1254", "cp866", "koi8_u", "gb18030", "cp932", "cp949", "big5")
 SAMPLE_CHARACTERS = 200_000
 
 

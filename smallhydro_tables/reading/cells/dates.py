@@ -9,7 +9,8 @@ import polars as pl
 
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.text import say
-from smallhydro_tables.reading.words.vocabulary import LETTER, month_number
+from smallhydro_tables.reading.words.lists import LETTER
+from smallhydro_tables.reading.words.vocabulary import month_number
 
 YEARS = range(1700, 2201)
 EXCEL_EPOCH = datetime.datetime(1899, 12, 30)
@@ -109,7 +110,13 @@ def full_year(year: int) -> int:
     return this_year - (this_year - year) % 100 if year < 100 else year
 
 
-def spelled_out(cell: str, year: int | None) -> str:
+def month_dot_year(cell: str) -> str:
+    """07.2002 as 2002-07, and likewise the 7.2002 or 10.2 that a spreadsheet makes of it."""
+    found = re.fullmatch(r"(0?[1-9]|1[0-2])[.,](1[7-9]\d{0,2}|2(?:0\d{0,2})?)", cell)
+    return f"{found[2]:0<4}-{found[1]:0>2}" if found else cell
+
+
+def spelled_out(cell: str, year: int | None, epoch: datetime.datetime) -> str:
     """A cell of a column that is known to hold dates, in a spelling that leaves no doubt."""
     if year and re.fullmatch(r"\d\d\.\d\d\.?", cell):
         return f"{cell.rstrip('.')}.{year}"
@@ -119,7 +126,7 @@ def spelled_out(cell: str, year: int | None) -> str:
         return str(datetime.date(int(found[1]), 1, 1) + datetime.timedelta(int(found[2]) - 1))
     if re.fullmatch(r"[1-9]\d{3,4}([.,]\d+)?", cell):
         minutes = round(1440 * float(cell.replace(",", ".")))
-        return str(EXCEL_EPOCH + datetime.timedelta(minutes=minutes))
+        return str(epoch + datetime.timedelta(minutes=minutes))
     return cell
 
 

@@ -8,10 +8,11 @@ from contextlib import suppress
 
 from smallhydro_tables.reading.bytes.encodings import SAMPLE_CHARACTERS
 from smallhydro_tables.reading.cells.dates import YEARS
-from smallhydro_tables.reading.words.vocabulary import COLUMNS, HEADERS, is_unit
+from smallhydro_tables.reading.words.lists import COLUMNS, HEADERS
+from smallhydro_tables.reading.words.vocabulary import is_unit
 
 # A long note cut at its spaces is not a row of the table.
-MOST_WORDS = 200
+MOST_WORDS = 400
 SPACES, NO_DELIMITER = " ", ""
 # A whole cell that is a number, or a date with perhaps a time.
 _ATOM = re.compile(
@@ -70,7 +71,7 @@ def _is_mostly_numbers(row: list[str]) -> bool:
 def _header_has_a_comma(text: str) -> bool:
     """Whether a header such as "date,Q" shows that commas part columns. "Q, l/s" does not."""
     top = text[:5000]
-    key = "|".join([HEADERS["date"], HEADERS["year"], COLUMNS["head_m"]])
+    key = "|".join([HEADERS["date"], HEADERS["year"], COLUMNS["head_m"], COLUMNS["efficiency"]])
     if re.search(rf'(?im)(^|,)"?({key})(_m| \(.\))?"?,|,"?({key})(_m)?"?$', top):
         return True
     above_data = re.search(r"(?m)^[^\d\n,][^\n,]*,([^\s,][^\n,]*)\n+\d", top)

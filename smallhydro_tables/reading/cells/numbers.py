@@ -16,7 +16,9 @@ _FLAGGED = r"^\(?([\d.,]*\d)\s?(?:[*^_)\x22ю]+|[ABEPe])$"
 def _grouped(mark: str) -> str:
     """Thousands set off by `mark`, with the other as the decimal mark."""
     other = "," if mark == "." else "."
-    return rf"^[-+]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+([{other}]\d*)?$"
+    # In South Asia the higher groups have two digits: 12,34,567.
+    groups = rf"(?:(?:[{mark}]\d{{3}})+|(?:[{mark}]\d\d)+[{mark}]\d{{3}})"
+    return rf"^[-+]?[1-9]\d{{0,2}}{groups}([{other}]\d*)?$"
 
 
 def _either_way(mark: str) -> str:

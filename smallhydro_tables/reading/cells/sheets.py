@@ -1,20 +1,23 @@
 """Any text file or workbook as sheets of text cells, recognised by its content."""
 
+import datetime
 import io
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.text import say
 from smallhydro_tables.reading.bytes.encodings import decode
-from smallhydro_tables.reading.cells.delimiters import delimiter_of
+from smallhydro_tables.reading.cells.dates import EXCEL_EPOCH
+from smallhydro_tables.reading.cells.delimiters import NO_DELIMITER, SPACES, delimiter_of
 from smallhydro_tables.reading.cells.markup import declared_encoding, is_markup, markup_frame
 from smallhydro_tables.reading.cells.splitting import LINE, split
-from smallhydro_tables.reading.cells.workbooks import OLE, ZIP, workbook_frames
-from smallhydro_tables.reading.words.vocabulary import LONGEST_TEXT
+from smallhydro_tables.reading.cells.workbooks import OLE, ZIP, epoch_of, workbook_frames
+from smallhydro_tables.reading.words.lists import LONGEST_TEXT
 
 WORKBOOK = "workbook"
+MOST_FIXED_CHARACTERS = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,13 @@ class Sheet:
     cells: pl.DataFrame
     lines: pl.Series
     delimiter: str
+    # The day from which a workbook numbers its days.
+    epoch: datetime.datetime = EXCEL_EPOCH
+    # The lines of a small text without a delimiter, whose columns may have fixed widths.
+    source: tuple[str, ...] = ()
+
+    def rows_of(self, rows: slice | pl.Series) -> "Sheet":
+        return replace(self, cells=self.cells[rows], lines=self.lines[rows])
 
     def place(self, row: int) -> str:
         if self.name:
@@ -53,6 +63,8 @@ def sheets_of(
             _sheet(name, frame, WORKBOOK, skip_rows)
             for name, frame in workbook_frames(data).items()
         ]
+        epoch = epoch_of(data)
+        found = [replace(sheet, epoch=epoch) for sheet in found]
     elif (frame := parquet_frame(data)) is not None:
         found = [sheet_of_frame(frame)]
     elif is_markup(content := decode(data, notes, encoding or declared_encoding(data))):
@@ -64,6 +76,8 @@ def sheets_of(
             )
         delimiter = delimiter_of(content)
         found = [_sheet("", split(content, delimiter), delimiter)]
+        if delimiter in (SPACES, NO_DELIMITER) and len(content) < MOST_FIXED_CHARACTERS:
+            found = [replace(found[0], source=tuple(content.split("\n")))]
     if filled := [sheet for sheet in found if sheet.cells.height]:
         return filled
     raise InputError(
@@ -87,7 +101,8 @@ def sheet_of_frame(frame: pl.DataFrame) -> Sheet:
         if column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary, pl.Duration):
             return pl.Series([None] * len(column), dtype=pl.String)
         if column.dtype == pl.Datetime:
-            return column.dt.to_string("%Y-%m-%d %H:%M:%S")
+            is_utc = getattr(column.dtype, "time_zone", None) == "UTC"
+            return column.dt.to_string("%Y-%m-%d %H:%M:%S" + "Z" * is_utc)
         return column.cast(pl.Float64 if column.dtype.is_float() else column.dtype).cast(pl.String)
 
     columns = {

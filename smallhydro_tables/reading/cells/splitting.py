@@ -14,7 +14,7 @@ MAX_CELLS = 200_000_000
 # Any table may have this many cells. A larger one must be mostly filled.
 SPARSE_CELLS = 4_000_000
 LONGEST_LINE = 10_000_000
-# Python's reader, which is more forgiving, takes the first piece, and Polars the others.
+# Python's reader sets the rules. Polars takes the later pieces that are plain, for speed.
 FIRST_PIECE, PIECE = 200_000, 2_000_000
 LINE = "line"
 
@@ -83,13 +83,15 @@ def _pieces(content: str) -> Iterator[str]:
 
 
 def _by_polars(piece: str, delimiter: str) -> pl.DataFrame:
-    """Raises a Polars error for a row wider than those at the top, or for a stray quote."""
+    """Raises a Polars error for whatever it could read otherwise than Python's reader does."""
     if delimiter in (SPACES, NO_DELIMITER):
         if re.search(r'"|(?m:^\d\d? [^\W\d]{3,9} \d{4})', piece):
             raise pl.exceptions.ComputeError
         lines = pl.Series([piece]).str.split("\n").explode().str.strip_chars()
         piece = lines.str.replace_all(r"[ \t]+", "\x1f" if delimiter else " ").str.join("\n").item()
         delimiter = "\x1f"
+    elif '"' in piece and not _is_plainly_quoted(piece, delimiter):
+        raise pl.exceptions.ComputeError
     top = piece.lstrip()[:20_000]
     width = max(
         (len(row) for _, row in rows_of(top.rpartition("\n")[0] or top, delimiter)), default=1
@@ -99,3 +101,10 @@ def _by_polars(piece: str, delimiter: str) -> pl.DataFrame:
     frame = pl.read_csv(f"{header}\n{piece}".encode(), separator=delimiter, infer_schema=False)
     filled = pl.any_horizontal(pl.exclude(LINE).is_not_null())
     return frame.select(pl.int_range(1, pl.len() + 1).alias(LINE), pl.all()).filter(filled)
+
+
+def _is_plainly_quoted(piece: str, delimiter: str) -> bool:
+    """Whether every quote opens or closes a whole cell, on one line."""
+    cell = rf'''(?:"(?:[^"]|"")*"|[^"{delimiter}]*)'''
+    lines = pl.Series([piece]).str.split("\n").explode()
+    return bool(lines.str.contains(rf"^{cell}(?:[{delimiter}]{cell})*$").all())

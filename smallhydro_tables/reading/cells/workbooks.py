@@ -1,7 +1,9 @@
 """XLSX and XLS files as frames of text. One that would fill the memory is refused first."""
 
+import datetime
 import functools
 import io
+import re
 import zipfile
 from collections.abc import Iterator
 from typing import cast
@@ -10,6 +12,7 @@ import fastexcel
 import polars as pl
 
 from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.reading.cells.dates import EXCEL_EPOCH
 from smallhydro_tables.reading.cells.splitting import SPARSE_CELLS, require_size
 
 ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -27,7 +30,10 @@ def workbook_frames(data: bytes) -> dict[str, pl.DataFrame]:
         for name in book.sheet_names:
             sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
             require_size(sheet.height, sheet.width, 10 * len(data))
-            frames[name] = sheet.to_polars()
+            numbers = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="float")
+            frames[name] = pl.DataFrame(
+                map(_with_every_digit, sheet.to_polars(), numbers.to_polars())
+            )
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     # A damaged workbook can make the Rust reader panic, which is no Exception.
@@ -37,6 +43,25 @@ def workbook_frames(data: bytes) -> dict[str, pl.DataFrame]:
             "again as XLSX or CSV."
         ) from None
     return frames
+
+
+def _with_every_digit(texts: pl.Series, numbers: pl.Series) -> pl.Series:
+    """The reader writes a number with nine decimals. A spreadsheet keeps 15 digits."""
+    lost = (texts.cast(pl.Float64, strict=False) - numbers).abs()
+    cut = ((lost <= 1e-9) & (lost > 1e-15 * numbers.abs())).arg_true()
+    return texts.scatter(cut, [f"{number:.15g}" for number in numbers[cut]]) if len(cut) else texts
+
+
+def epoch_of(data: bytes) -> datetime.datetime:
+    """A workbook may be set to number its days from 1904."""
+    if data.startswith(ZIP):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        books = [name for name in archive.namelist() if name.lower().endswith("workbook.xml")]
+        is_1904 = any(re.search(rb"date1904=.(1|true)", archive.read(name)) for name in books)
+    else:
+        # The record DATE1904 with the value 1, and the header of the one that follows it.
+        is_1904 = bool(re.search(rb'"\x00\x02\x00\x01\x00[\x0e\xb7\xda][\x00\x01]\x02\x00', data))
+    return datetime.datetime(1904, 1, 1) if is_1904 else EXCEL_EPOCH
 
 
 def _require_modest(archive: zipfile.ZipFile) -> None:

@@ -21,12 +21,8 @@ from smallhydro_tables.reading.named.headers import (
     column_of_each_role,
     size_of_unit,
 )
-from smallhydro_tables.reading.words.vocabulary import (
-    MARKS,
-    UNITS,
-    is_unit,
-    normal,
-)
+from smallhydro_tables.reading.words.lists import MARKS, normal
+from smallhydro_tables.reading.words.vocabulary import is_unit, unit_size
 
 HEADER_ROWS = 200
 
@@ -210,13 +206,13 @@ def _as_text(column: pl.Series) -> pl.Series:
 
 def _without_unit(cells: pl.Series, role: str, header: str) -> pl.Series:
     """Cells such as "9 m" as "9", where that is the column's own unit."""
-    spellings = UNITS.get(role.rpartition("_")[2], {})
-    if not spellings or not cells.head(1000).str.contains(r"\d\s?\pL").any():
+    if not cells.head(1000).str.contains(r"\d\s?\pL").any():
         return cells
-    own = "|".join(
-        pattern for pattern, size in spellings.items() if size == size_of_unit(role, header, [])
-    )
-    return cells.str.normalize("NFKC").str.replace(rf"(?i)^([\d.,\s]*\d)\s?({own})$", "$1")
+    parts = cells.str.normalize("NFKC").str.extract_groups(r"^([\d.,\s]*\d)\s?(\pL.*)$")
+    number, unit = parts.struct.unnest()
+    suffix, size = role.rpartition("_")[2], size_of_unit(role, header, [])
+    own = [each for each in unit.drop_nulls().unique().head(50) if unit_size(suffix, each) == size]
+    return number.zip_with(unit.is_in(own).fill_null(False), cells)
 
 
 def _distinct(names: list[str], fixed: dict[int, str]) -> list[str]:

@@ -1,5 +1,6 @@
 """A maker's efficiency curve, from a file or a frame."""
 
+import re
 from typing import Any
 
 import polars as pl
@@ -8,8 +9,10 @@ from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.numeric import Array
 from smallhydro_tables.core.text import say
 from smallhydro_tables.reading.bytes.files import naming
-from smallhydro_tables.reading.named.columns import read_table
-from smallhydro_tables.reading.named.headers import Wanted
+from smallhydro_tables.reading.named.columns import NamedTable, read_table
+from smallhydro_tables.reading.named.headers import Wanted, label_and_unit
+from smallhydro_tables.reading.words.lists import COLUMNS
+from smallhydro_tables.reading.words.vocabulary import says, unit_size
 
 WANTED = Wanted(("load", "efficiency"), {"load", "efficiency"}.issubset, "load and efficiency")
 
@@ -18,6 +21,7 @@ def read_curve(source: Any, notes: list[str]) -> tuple[Array, Array]:
     """Rising loads and their efficiencies, as shares. Either column may be in per cent."""
     with naming(source):
         read = read_table(source, WANTED)
+        _require_shares(read)
         rows = read.frame["load", "efficiency"].with_columns(line=read.lines).sort("load")
         rows = rows.with_columns(
             pl.col(name) / (100 if (rows[name] > 2).any() else 1) for name in WANTED.roles
@@ -39,3 +43,17 @@ def read_curve(source: Any, notes: list[str]) -> tuple[Array, Array]:
     notes += read.notes
     notes.append(say("Took the maker's curve, from a load of {load:g}.", load=rows["load"][0]))
     return rows["load"].to_numpy(), rows["efficiency"].to_numpy()
+
+
+def _require_shares(read: NamedTable) -> None:
+    """A unit's flow in m3/s, or its power in kW, can pass for a share or for per cent."""
+    header = read.headers["load"]
+    label, unit = label_and_unit(header)
+    is_share = unit_size("share", unit) or re.search(COLUMNS["share"], f"{label} {unit}")
+    has_unit = unit not in ("", "-") and not is_share
+    may_be_flow = says("flow", label) and not is_share and read.frame["load"].max() not in (1, 100)
+    if has_unit or may_be_flow:
+        raise InputError(
+            f"The column {header!r} does not seem to hold shares of the design flow. Divide a "
+            "unit's flows by its design flow, and name the column load."
+        )

@@ -12,11 +12,8 @@ from smallhydro_tables.reading.cells import numbers
 from smallhydro_tables.reading.cells.frames import as_frame
 from smallhydro_tables.reading.cells.sheets import Sheet, sheet_of_frame, sheets_of
 from smallhydro_tables.reading.named.columns import HEADER_ROWS, end_of_table
-from smallhydro_tables.reading.words.vocabulary import (
-    MARKS,
-    is_unit,
-    normal,
-)
+from smallhydro_tables.reading.words.lists import MARKS, normal
+from smallhydro_tables.reading.words.vocabulary import is_unit
 
 
 def read_columns(

@@ -7,14 +7,8 @@ from dataclasses import dataclass
 
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.text import say
-from smallhydro_tables.reading.words.vocabulary import (
-    COLUMNS,
-    UNITS,
-    is_unit,
-    normal,
-    unit_size,
-    whole,
-)
+from smallhydro_tables.reading.words.lists import COLUMNS, UNITS, normal, whole
+from smallhydro_tables.reading.words.vocabulary import is_unit, unit_size
 
 TEXT_ROLES = ("name", "turbine", "voltage_v")
 
@@ -51,7 +45,7 @@ def claims(headers: Sequence[str], wanted: Wanted) -> dict[str, list[int]]:
         any(re.fullmatch(COLUMNS[role], normal(each)) for each in headers) for role in needed
     ):
         wanted = dataclasses.replace(wanted, roles=(*needed, *optional, *wanted.roles))
-    labels = [_label_and_unit(header)[0] for header in headers]
+    labels = [label_and_unit(header)[0] for header in headers]
     names = [normal(header) for header in headers]
     free = [i for i, name in enumerate(names) if len(headers[i]) < 80 and name not in wanted.roles]
     for role in wanted.roles:
@@ -91,7 +85,7 @@ def _is_another_quantity(label: str) -> bool:
     )
 
 
-def _label_and_unit(header: str) -> tuple[str, str]:
+def label_and_unit(header: str) -> tuple[str, str]:
     text = normal(header).lstrip("# ")
     if found := re.fullmatch(r"(.+?)\s*(?:[(\[](.+)[)\]]|,\s*(.+))", text):
         return found[1], found[2] or found[3]
@@ -102,8 +96,8 @@ def _label_and_unit(header: str) -> tuple[str, str]:
 
 
 def size_of_unit(role: str, header: str, notes: list[str]) -> float:
-    suffix, unit = role.rpartition("_")[2], _label_and_unit(header)[1]
-    if suffix not in UNITS or not unit:
+    suffix, unit = role.rpartition("_")[2], label_and_unit(header)[1]
+    if suffix not in ("m3s", *UNITS) or not unit:
         return 1
     # In "Head, H (m)" or "Head (gross), m" the unit is the last part.
     size = unit_size(suffix, unit) or unit_size(suffix, re.split(r"[,(\[]", unit)[-1])

@@ -4,11 +4,18 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from smallhydro_tables.core.text import say
-
 DATE = pl.col("date")
 STEPS_IN_A_YEAR = {"5-day": 72, "10-day": 36, "month": 12, "year": 1}
 LONGEST_BRIDGED_DAYS = 31
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One line of what was read: the column, unit, step, span, gaps or mean."""
+
+    name: str
+    value: str
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -28,6 +35,10 @@ class FlowRecord:
     source: str = field(default="", compare=False)
     # What a transfer has multiplied the flows by. Floods follow a power of it.
     transfer_ratio: float = 1.0
+    # Whether each value is its period's "mean", "max" or "min".
+    statistic: str = "mean"
+    # What was read, and why. Empty if it was not read.
+    choices: tuple[Choice, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def has_seasons(self) -> bool:
@@ -135,28 +146,3 @@ def step_of(dates: pl.Series) -> str:
         if usual in lengths and periods.n_unique() == len(dates):
             return step
     return "irregular"
-
-
-def summary(source: str, values: pl.DataFrame, step: str) -> str:
-    """What was read, for the first of a record's notes."""
-    if step == "undated":
-        return say(
-            "Read {source}: {count} values without dates.", source=source, count=values.height
-        )
-    steps = {
-        "day": say("day"),
-        "5-day": say("5-day"),
-        "10-day": say("10-day"),
-        "month": say("month"),
-        "year": say("year"),
-        "peak": say("peak"),
-        "irregular": say("irregular"),
-    }
-    return say(
-        "Read {source}; step: {step}; from {first} to {last}; {count} values.",
-        source=source,
-        step=steps[step],
-        first=str(values["date"][0]),
-        last=str(values["date"][-1]),
-        count=values.height,
-    )

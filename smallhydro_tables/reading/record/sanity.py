@@ -44,9 +44,9 @@ def without_repeats(frame: pl.DataFrame, tables: list[Found], notes: list[str]) 
     if clashes["moment"].n_unique() > allowed or clashes.height > distinct.height / 2:
         pair = clashes.filter(moment=clashes["moment"][0]).head(2)
         sheets = [tables[index].sheet for index in pair["table"]]
-        if sheets[0] is not sheets[1]:
+        if sheets[0].name != sheets[1].name:
             raise several_records(tables)
-        first, second = (sheets[0].shown(row) for row in pair["row"])
+        first, second = (sheet.shown(row) for sheet, row in zip(sheets, pair["row"], strict=True))
         raise InputError(
             f"{clashes['moment'].n_unique()} dates are repeated with different values: {first} "
             f"and {second} "

@@ -6,9 +6,7 @@ from smallhydro_tables.core.text import say
 from smallhydro_tables.reading.cells import numbers
 from smallhydro_tables.reading.record.sanity import require_possible_dates
 from smallhydro_tables.reading.table.found import Found, listing
-from smallhydro_tables.reading.words.vocabulary import (
-    MARKS,
-)
+from smallhydro_tables.reading.words.lists import MARKS
 
 FLOW, CELL, SECONDS = pl.col("flow_m3s"), pl.col("cell"), pl.col("seconds")
 DAY_S = 86_400

@@ -13,6 +13,7 @@ from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.reading.cells import dates
 from smallhydro_tables.reading.cells.dates import on_distinct
 from smallhydro_tables.reading.cells.sheets import Sheet
+from smallhydro_tables.reading.table.date_repairs import local_days, unswapped
 from smallhydro_tables.reading.table.found import (
     FEW,
     TITLE_ROWS,
@@ -21,12 +22,15 @@ from smallhydro_tables.reading.table.found import (
     first_calendar_year,
     water_year_note,
 )
-from smallhydro_tables.reading.words.vocabulary import month_number, normal, says
+from smallhydro_tables.reading.words.lists import normal
+from smallhydro_tables.reading.words.vocabulary import month_number, says
 
 KEY_COLUMNS = 15
 SAMPLE_ROWS = 400
-# Days between neighbouring rows of a daily, a ten-day and a monthly table.
-STEPS = ((1, 1), (8, 11), (28, 31))
+# Days between neighbouring rows of a daily, a five-day, a ten-day and a monthly table.
+STEPS = ((1, 1), (5, 6), (8, 11), (28, 31))
+# The parts of a month, and how many days each has.
+PARTS = {"day": 1, "third": 10, "fifth": 5}
 LIKE_A_TIME = (
     r"^\d+([-/:._T ]\w+){2,}|^(1[7-9]|20)\d{4,12}([/_T].*)?$|^\d{10,13}$|^\pL{3,9}\.? \d+,? \d+"
 )
@@ -132,14 +136,27 @@ def _are_years(cells: pl.Series) -> bool:
 def _days_and_times(columns: Columns, index: int, whole: bool) -> tuple[pl.Series, pl.Series]:
     cells, sample = columns.cells(index, whole), columns.sampled(index)
     is_titled = columns.says("date", index) or (columns.given and index == columns.indices[0])
+    if _are_months_dot_years(columns, index):
+        return dates.without_time(on_distinct(cells, dates.month_dot_year, pl.String))
     unclear = (
         sample.str.contains(r"^[\d.,]{4,7}$|^\d{5}[.,]\d+$|^\d{4}[- ]\d{2,3}$").sum()
         > len(sample) / 3
     )
     if is_titled and unclear and on_distinct(sample, dates.year_of).count() <= len(sample) / 2:
         year = dates.year_of(columns.sheet.name)
-        cells = on_distinct(cells, lambda cell: dates.spelled_out(cell, year), pl.String)
+        epoch = columns.sheet.epoch
+        cells = on_distinct(cells, lambda cell: dates.spelled_out(cell, year, epoch), pl.String)
     return dates.without_time(cells)
+
+
+def _are_months_dot_years(columns: Columns, index: int) -> bool:
+    """Whether numbers such as 07.2002 rise month by month, as no flows would."""
+    sample = columns.sampled(index)
+    if columns.sample.width < 2 or not sample.str.contains(r"^\d\d?[.,](19|20)\d\d$").any():
+        return False
+    months = on_distinct(sample, dates.month_dot_year, pl.String).str.to_date("%Y-%m", strict=False)
+    is_next = months.diff().dt.total_days().abs().is_between(28, 31)
+    return is_next.sum() >= max(len(sample) / 2, 2)
 
 
 def _date_column(columns: Columns) -> int | None:
@@ -163,7 +180,9 @@ def _by_dates(columns: Columns, index: int, day_first: bool | None, notes: list[
     # A date in a title may be spelled another way than the table's.
     judged = days if is_date[:start].sum() > FEW else days[start:]
     stamps = dates.stamps(days, judged, day_first, columns.sheet.cells.width > 31, notes)
-    return Dating([index], stamps.with_columns(seconds=on_distinct(times, dates.seconds_of)))
+    stamps = unswapped(stamps, days, notes)
+    stamps = stamps.with_columns(seconds=on_distinct(times, dates.seconds_of))
+    return Dating([index], local_days(stamps, times, notes))
 
 
 def _years(columns: Columns, index: int, whole: bool) -> pl.Series:
@@ -215,20 +234,18 @@ def _by_parts(columns: Columns, year: int, notes: list[str]) -> Dating:
         ),
         key=lambda index: abs(index - year),
     )[:7]
-    kinds = ("month", "day", "third", "day_of_year")
+    kinds = ("month", *PARTS, "day_of_year")
     titled = {kind: index for kind in kinds for index in free[::-1] if columns.says(kind, index)}
     ways: list[dict[str, int]] = []
-    if "month" in titled and titled.keys() & {"day", "third"}:
-        ways.append(
-            {kind: titled[kind] for kind in ("month", "day" if "day" in titled else "third")}
-        )
+    if "month" in titled and (named := [kind for kind in PARTS if kind in titled]):
+        ways.append({kind: titled[kind] for kind in ("month", named[0])})
     elif titled or years.n_unique() <= len(years) / 2 or columns.given:
         ways += [
-            {"month": a, kind: b}
-            for kind in ("day", "third")
-            for a, b in itertools.permutations(free, 2)
+            {"month": a, kind: b} for kind in PARTS for a, b in itertools.permutations(free, 2)
         ]
-        ways += [{kind: index} for kind in ("month", "day_of_year", "third") for index in free]
+        ways += [
+            {kind: index} for kind in ("month", "day_of_year", "third", "fifth") for index in free
+        ]
         ways = [
             way
             for way in ways
@@ -263,6 +280,12 @@ def _stamps(
 ) -> pl.DataFrame:
     frame = pl.DataFrame({"year": years, **parts})
     frame = frame.with_columns(year=pl.when(pl.all_horizontal(pl.all().is_not_null())).then(YEAR))
+    if parts.keys() == {"fifth"} and parts["fifth"].max() == 73:
+        # These five-day periods run through the year.
+        parts, frame = (
+            {"day_of_year": years},
+            frame.with_columns(day_of_year=5 * pl.col("fifth") - 4),
+        )
     if "day_of_year" in parts:
         date = (pl.date(YEAR, 1, 1).cast(pl.Int32) + pl.col("day_of_year") - 1).cast(pl.Date)
         return frame.select(
@@ -270,15 +293,12 @@ def _stamps(
             month=date.dt.month(),
             day=pl.when(date.dt.year() == YEAR).then(date.dt.day()).otherwise(-1),
         )
-    third = pl.col("third") - 1
-    month = MONTH if "month" in parts else third // 3 + 1 if "third" in parts else pl.lit(0)
-    day = (
-        DAY
-        if "day" in parts
-        else 10 * (third if "month" in parts else third % 3) + 1
-        if "third" in parts
-        else pl.lit(0)
-    )
+    month, day = (pl.col(name) if name in parts else pl.lit(0) for name in ("month", "day"))
+    for kind in parts.keys() & {"third", "fifth"}:
+        part, count = pl.col(kind) - 1, 30 // PARTS[kind]
+        if "month" not in parts:
+            month, part = part // count + 1, part % count
+        day = pl.when(part < count).then(PARTS[kind] * part + 1).otherwise(-1)
     # A month or a day that is written as 0 does not exist.
     frame = frame.select(
         YEAR,

@@ -1,11 +1,13 @@
 """What the reader is told, and what every layout of a gauge file is turned into."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import polars as pl
 
+from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.text import joined, say
 from smallhydro_tables.reading.cells.sheets import Sheet
 
@@ -52,6 +54,12 @@ class Found:
     # None when the dates must tell.
     step: str | None = None
     notes: list[str] = field(default_factory=list)
+    # Why this column was chosen. A layout with many columns of flows has none.
+    reason: str = ""
+
+    @property
+    def is_one_column(self) -> bool:
+        return bool(self.reason)
 
 
 def dated(stamps: pl.DataFrame) -> pl.DataFrame:
@@ -62,10 +70,36 @@ def dated(stamps: pl.DataFrame) -> pl.DataFrame:
     return stamps.with_columns(date=pl.when(day >= 0, date.dt.day() == day.clip(1)).then(date))
 
 
+def without_padding(cells: pl.DataFrame) -> pl.DataFrame:
+    """Tables pad the days that a short month lacks with blanks, dashes or zeros."""
+    return cells.filter(pl.col("date").is_not_null() | pl.col("cell").str.contains("[1-9]"))
+
+
 def entries_of(cells: pl.DataFrame) -> pl.DataFrame:
     return cells.select(
         (pl.col(name) if name in cells.columns else pl.lit(None)).cast(dtype).alias(name)
         for name, dtype in ENTRIES.items()
+    )
+
+
+def titles_above(sheet: Sheet, row: int) -> str:
+    return sheet.text(max(row - TITLE_ROWS, 0), row)
+
+
+def is_number(cell: str) -> bool:
+    return bool(re.fullmatch(r"[-(]?[\d\s.,]*\d[*)]?", cell))
+
+
+def small_number(cell: str, most: int = 31) -> int | None:
+    """A day's number, or the like."""
+    found = re.fullmatch(r"(\d{1,3})(\.0?)?", cell)
+    return int(found[1]) if found and 1 <= int(found[1]) <= most else None
+
+
+def gap_error(sheet: Sheet, row: int) -> InputError:
+    return InputError(
+        f"At {sheet.place(row)} values are missing, and spaces do not show which. Type - in "
+        "each gap."
     )
 
 
