@@ -19,6 +19,7 @@ from smallhydro_tables.core.commands import (
     optional,
     plot,
     protect,
+    require_ending,
     required,
     together,
 )
@@ -120,6 +121,37 @@ def _notes_first(notes: list[str]) -> Iterator[None]:
     )
 
 
+@command("read")
+@click.argument("file", type=PATH)
+@click.option("-o", "--output", type=PATH, help="Write the record in m3/s to this .csv file.")
+@plot
+@reader
+def read(
+    file: Path, output: Path | None, plot: Path | None, lang: str, style: str, **options: Any
+) -> None:
+    """What is read from a gauge FILE, and why."""
+    for path in (output, plot):
+        protect([file], path)
+    require_ending(output, ".csv")
+    with _notes_first(notes := list[str]()):
+        record = sht.read_flows(file, **given(options))
+        notes += record.notes[1:]
+    if plot:
+        from smallhydro_tables.outputs.report import plots
+
+        draw([lambda axes: plots.hydrograph(axes, record)], plot, lang)
+    if output:
+        from smallhydro_tables.outputs import results
+
+        # The header keeps what the values are, so that the file reads back the same.
+        kind = "peak" if record.step == "peak" else f"{record.statistic}_flow".removeprefix("mean_")
+        values = record.values.drop(["date"] * (record.step == "undated"))
+        results.save(values.rename({"flow_m3s": f"{kind}_m3s"}), output)
+        note(f"Wrote {output}")
+    rows = [[each.name, each.value, each.reason] for each in record.choices]
+    show_rows(["what", "read_as", "reason"], rows, style)
+
+
 @command("fit")
 @click.argument("file", type=PATH)
 @optional("hydrology", "series", "method", kind=str)
@@ -152,7 +184,8 @@ def fit(
     summary = {
         name: value
         for name, value in vars(result).items()
-        if isinstance(value, str | float | int) and name not in ("cs_cv_is_regional", "spread_cv")
+        if isinstance(value, str | float | int)
+        and name not in ("cs_cv_is_regional", "spread_cv", "statistic")
     }
     if plot:
         from smallhydro_tables.outputs.report import plots

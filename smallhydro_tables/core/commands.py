@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from smallhydro_tables.core.arguments import Argument
+from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.printing import FORMATS, show_rows
 from smallhydro_tables.core.release.store import Store, using
 
@@ -72,6 +73,14 @@ def protect(inputs: list[Path | None], output: Path | None) -> None:
             raise click.UsageError(
                 f"{output} is also an input. Choose another name for the output."
             )
+
+
+def require_ending(output: Path | None, *endings: str) -> None:
+    """Refuse a name that would promise another kind of file."""
+    if output and output.suffix.lower() not in ("", *endings):
+        raise InputError(
+            f"Cannot write a {output.suffix} file. End the name in {' or '.join(endings)}."
+        )
 
 
 def given(options: dict[str, Any]) -> dict[str, Any]:
