@@ -51,7 +51,8 @@ def main(arguments: list[str] | None = None) -> None:
         warnings.simplefilter("always", SmallHydroWarning)
         warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
         try:
-            smallhydro(arguments, prog_name="smallhydro")
+            # On Windows, click would take a name such as report[1].html for a pattern.
+            smallhydro(arguments, prog_name="smallhydro", windows_expand_args=False)
         except SmallHydroError as error:
             note(f"Error: {error}")
             sys.exit(BAD_INPUT)

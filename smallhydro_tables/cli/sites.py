@@ -17,6 +17,7 @@ from smallhydro_tables.core.commands import (
     language,
     optional,
     protect,
+    require_ending,
     required,
 )
 from smallhydro_tables.core.files import replacing
@@ -121,6 +122,8 @@ def site(
         return
     if file is None:
         raise click.UsageError("Give a site FILE. To write an example: smallhydro site --init")
+    style = "json" if output and output.suffix.lower() == ".json" else style
+    require_ending(output, *((".json", ".txt") if style == "json" else (".html", ".htm", ".json")))
     from smallhydro_tables.design.site.file import beside
     from smallhydro_tables.outputs.report import site_report
 
@@ -171,4 +174,5 @@ def river_map(output: Path, catalog: Path | None, lang: str) -> None:
     from smallhydro_tables.outputs.map.page import map_page
 
     protect([catalog], output)
+    require_ending(output, ".html", ".htm")
     _write(output, map_page(catalog, lang))

@@ -12,10 +12,10 @@ from smallhydro_tables.core.numeric import Arguments, Default, Flags, Range
 from smallhydro_tables.core.release.store import (
     arrays,
     constant,
-    current,
     per_release,
     rows,
     rows_where,
+    shipped,
     using,
 )
 
@@ -101,19 +101,22 @@ def arguments(subject: str, *names: str) -> tuple[Argument, ...]:
 
 
 def argument_of(subjects: Sequence[str], name: str) -> Argument | None:
-    """The first of the subjects' arguments with this name, or the common one."""
-    listed = {(row["subject"], row["name"]) for row in rows("arguments")}
+    """The first of the subjects' arguments with this name, or the common one.
+
+    The shipped release says which arguments there are, because an older one may lack some.
+    """
+    with using(shipped()):
+        listed = {(row["subject"], row["name"]) for row in rows("arguments")}
     found = (Argument(each, name) for each in (*subjects, COMMON) if (each, name) in listed)
     return next(found, None)
 
 
 @per_release
 def _row(subject: str, name: str) -> dict[str, Any]:
-    found = argument_of([subject], name)
-    if found is None:
-        with using(current().lender("arguments")):
-            return _row(subject, name)
-    return rows_where("arguments", subject=found.subject, name=name)[0]
+    is_own = any((row["subject"], row["name"]) == (subject, name) for row in rows("arguments"))
+    if not is_own and (found := argument_of([subject], name)):
+        subject = found.subject
+    return rows_where("arguments", subject=subject, name=name)[0]
 
 
 @per_release

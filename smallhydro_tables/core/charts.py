@@ -1,21 +1,34 @@
 """One look for every figure, and its output as inline SVG or as a file."""
 
 import io
+import os
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import matplotlib
 import numpy as np
 from markupsafe import Markup
-from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 from scipy import special
 
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.files import replacing
 from smallhydro_tables.core.language import local_number
 from smallhydro_tables.core.numeric import Array
+
+# A notebook passes its back end on to programs that lack it, and the import would fail. Files need
+# none, but the caller's own plots keep theirs.
+_backend = os.environ.pop("MPLBACKEND", None)
+try:
+    import matplotlib.style
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
+finally:
+    if _backend:
+        os.environ["MPLBACKEND"] = _backend
+if _backend and not matplotlib.get_backend(auto_select=False):
+    with suppress(ValueError):
+        matplotlib.rcParams["backend"] = _backend
 
 Drawing = Callable[[Any], None]
 SIZE_IN = (7.0, 3.9)
@@ -47,7 +60,8 @@ def save(draw: Drawing | Sequence[Drawing], path: Path) -> None:
 
 def _rendered(draw: Drawing | Sequence[Drawing], kind: str, size_in: tuple[float, float]) -> bytes:
     panels = draw if isinstance(draw, Sequence) else [draw]
-    with matplotlib.rc_context(STYLE):
+    # The user's own settings, such as text.usetex, are set aside.
+    with matplotlib.style.context(["default", STYLE]):
         figure = Figure(figsize=(size_in[0], size_in[1] * len(panels) ** 0.7), layout="constrained")
         for index, panel in enumerate(panels, start=1):
             panel(axes := figure.add_subplot(len(panels), 1, index))

@@ -40,16 +40,14 @@ def identifier(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
-def balanced_sum(conditions: Sequence[str]) -> str:
-    """How many conditions hold. Halving keeps a long list within DuckDB's depth limit."""
-    if len(conditions) == 1:
-        return f"{conditions[0]}::INTEGER"
-    half = len(conditions) // 2
-    return f"({balanced_sum(conditions[:half])} + {balanced_sum(conditions[half:])})"
-
-
 def inside(allowed: Range, value: str) -> str:
-    return f"{value} BETWEEN {double(allowed.lowest)} AND {double(allowed.highest)}"
+    """A bound also holds as a FLOAT column keeps it: there 99.9 is 99.9000015."""
+    low, high = allowed.lowest, allowed.highest
+    if abs(allowed.low) < 1e30 and not allowed.excludes_low:
+        low = min(low, float(np.float32(allowed.low)))
+    if allowed.high < 1e30:
+        high = max(high, float(np.float32(allowed.high)))
+    return f"{value} BETWEEN {double(low)} AND {double(high)}"
 
 
 def rule(argument: Argument, at: str = "(_a).") -> SqlRule:

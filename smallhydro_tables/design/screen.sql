@@ -12,12 +12,6 @@ SELECT
     _step_limit_mm({{ name | quoted }}, h) AS {{ (name ~ "_limit_mm") | identifier }},
     {% endfor %}
 {% endif %}
-    {{ balanced_sum(fits) }} AS matching_units,
-    CASE WHEN q IS NULL THEN NULL
-    {% for index in plausible %}
-        WHEN {{ fits[index] }} THEN {{ index }}
-    {% endfor %}
-    END::INTEGER AS best,
     h AS sound_head_m,
     coalesce(problem, CASE
         WHEN turbine != '' AND standard IS NULL THEN 'turbine ' || turbine || ' is not known'

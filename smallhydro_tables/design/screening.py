@@ -11,7 +11,6 @@ from smallhydro_tables.core.names import aliases, codes, simplified
 from smallhydro_tables.core.physics import GRAVITY, HOURS_PER_YEAR
 from smallhydro_tables.core.public import documented
 from smallhydro_tables.core.release.store import new_database
-from smallhydro_tables.core.sql import double
 from smallhydro_tables.core.text import say, warn
 from smallhydro_tables.design.energy.options import EFFICIENCY, MIN_TURBINE_RATIO
 from smallhydro_tables.query import templates
@@ -68,7 +67,7 @@ def screen(path_or_frame: Any, *, catalog: Any = None, decimal: str | None = Non
         sections = read_table(path_or_frame, WANTED, decimal)
     for note in sections.notes:
         warnings.warn(note, SmallHydroWarning, stacklevel=2)
-    results = _query(sections, units)
+    results = _query(sections)
     if "cv" in sections.headers:
         results = _with_energy(results, sections)
     if "turbine" in sections.headers:
@@ -92,19 +91,28 @@ def screen(path_or_frame: Any, *, catalog: Any = None, decimal: str | None = Non
 
 
 def _with_units(results: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
-    best, head, flow = results["best"], pl.col("sound_head_m"), pl.col("flow_m3s")
-    suiting = [
-        unit_fits(pl.lit(head_m), pl.lit(flow_m3s), head, flow)
-        & unit_suits(pl.lit(True), pl.lit(head_m), head)
-        for head_m, flow_m3s in units.filter("plausible")["head_m", "flow_m3s"].rows()
+    """One unit at a time, so that memory does not grow with the catalogue."""
+    heads_m, flows_m3s = (results[name].to_numpy() for name in ("sound_head_m", "flow_m3s"))
+    matching, suiting = np.zeros((2, results.height), np.int32)
+    places = np.full(results.height, -1)
+    ranks = enumerate(units["head_m", "flow_m3s", "plausible"].rows())
+    for place, (head_m, flow_m3s, is_plausible) in reversed(list(ranks)):
+        matching += (fits := unit_fits(head_m, flow_m3s, heads_m, flows_m3s))
+        if is_plausible:
+            suiting += unit_suits(fits, head_m, heads_m)
+            np.putmask(places, fits, place)
+    best, head = pl.Series(places).replace(-1, None), pl.col("sound_head_m")
+    if_sound = pl.when(head.is_not_null())
+    own = [
+        name for name in results.columns if name not in ("sound_head_m", "problem", "energy_mwh")
     ]
     return results.select(
-        pl.exclude("best", "sound_head_m", "problem"),
+        *own,
+        if_sound.then(pl.Series(matching)).alias("matching_units"),
+        *{"energy_mwh"} & set(results.columns),
         best_unit=units["name"].gather(best),
         best_unit_kw=units["power_kw"].gather(best),
-        suiting_units=pl.when(head.is_not_null()).then(
-            pl.sum_horizontal(0, *suiting).cast(pl.Int32)
-        ),
+        suiting_units=if_sound.then(pl.Series(suiting)),
         best_unit_suits=unit_suits(pl.lit(True), pl.lit(units["head_m"].gather(best)), head),
         problem="problem",
     )
@@ -156,7 +164,7 @@ def _with_energy(results: pl.DataFrame, sections: NamedTable) -> pl.DataFrame:
     return results.with_columns(found["energy_mwh"], problem=pl.coalesce("problem", reason))
 
 
-def _query(sections: NamedTable, units: pl.DataFrame) -> pl.DataFrame:
+def _query(sections: NamedTable) -> pl.DataFrame:
     types = {**dict.fromkeys(NUMBERS, pl.Float64), "turbine": pl.String}
     given = sections.frame.with_columns(
         sections.faults.alias("fault"),
@@ -173,16 +181,7 @@ def _query(sections: NamedTable, units: pl.DataFrame) -> pl.DataFrame:
             flow_m3s=pl.when(is_measured).then("flow_m3s").otherwise(_design_m3s(sections))
         )
     given = given.select(*types, "fault")
-    fits = [
-        f"_unit_fits({double(head_m)}, {double(flow_m3s)}, h, q)"
-        for head_m, flow_m3s in units["head_m", "flow_m3s"].rows()
-    ]
-    query = templates.render(
-        "design/screen.sql",
-        fits=fits,
-        plausible=units["plausible"].arg_true(),
-        has_turbine="turbine" in sections.headers,
-    )
+    query = templates.render("design/screen.sql", has_turbine="turbine" in sections.headers)
     with new_database() as database:
         database.execute(templates.macro_script(query)).fetchall()
         database.register("given", given.to_arrow())

@@ -1,5 +1,6 @@
 """Saving a table of results as CSV, XLSX or Parquet."""
 
+import datetime
 from pathlib import Path
 
 import polars as pl
@@ -11,7 +12,12 @@ from smallhydro_tables.outputs.csv_files import with_plain_text, write_csv
 SUFFIXES = (".csv", ".xlsx", ".parquet")
 EXCEL_ROWS = 1_048_575
 # Widths of columns, in characters.
-NARROWEST, WIDEST = 6, 18
+NARROWEST, WIDEST = 6, 20
+TIME_FORMATS = {
+    datetime.datetime: "yyyy-mm-dd hh:mm:ss",
+    datetime.time: "hh:mm:ss",
+    datetime.timedelta: "[h]:mm:ss",
+}
 
 
 def require_known_kind(path: Path) -> None:
@@ -93,5 +99,10 @@ def _write_xlsx(frame: pl.DataFrame, path: Path) -> None:
                 {"bold": True, "rotation": 90, "align": "center", "bottom": 1, "text_wrap": True}
             ),
         )
+        for kind, digits in TIME_FORMATS.items():
+            timed = workbook.add_format({"num_format": digits})
+            sheet.add_write_handler(
+                kind, lambda sheet, *cell, timed=timed: sheet.write_datetime(*cell[:3], timed)
+            )
         for index, row in enumerate(frame.iter_rows(), start=1):
             sheet.write_row(index, 0, row)

@@ -1,5 +1,6 @@
 """DuckDB connections with a release's views and macros."""
 
+import datetime
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -108,9 +109,14 @@ def sql(
             for name, frame in (tables or {}).items():
                 database.register(name, as_frame(frame).to_arrow())
             result = database.sql(query, params=params)
-            return pl.DataFrame() if result is None else _fetched(result)
+            return pl.DataFrame() if result is None else _with_far_dates_as_text(_fetched(result))
         except (duckdb.Error, pl.exceptions.PolarsError, OSError) as error:
             message = str(error).removeprefix("Invalid Input Error: ")
+            if "the expression has side effects" in message:
+                message += (
+                    " A macro can raise an error, so its result cannot be named again in the same "
+                    "SELECT. Use a subquery: SELECT k * 2 FROM (SELECT ordinate(...) AS k FROM t)."
+                )
             is_range = any(mark in message for mark in RANGE_MARKS)
             raise (OutOfRangeError if is_range else InputError)(message) from error
 
@@ -134,4 +140,21 @@ def _fetched(result: duckdb.DuckDBPyRelation) -> pl.DataFrame:
         text, us = column.struct.unnest()
         best = us.cast(pl.Duration("us")) if us.count() == text.count() else text
         frame = frame.with_columns(best.alias(column.name))
+    return frame
+
+
+def _with_far_dates_as_text(frame: pl.DataFrame) -> pl.DataFrame:
+    """DuckDB has dates that Python lacks, such as infinity. A column with one becomes text."""
+    for column in frame.select(pl.selectors.date() | pl.selectors.datetime()):
+        ends = pl.Series([datetime.datetime(1, 1, 2), datetime.datetime(9999, 12, 31)])
+        unit = getattr(column.dtype, "time_unit", None)
+        if unit == "ns":
+            is_far = column.to_physical().abs() == 2**63 - 1
+        else:
+            low, high = ends.dt.epoch(unit or "d")
+            is_far = ~column.to_physical().is_between(low, high)
+        if is_far.any():
+            with new_database() as database:
+                text = database.from_arrow(column.to_frame().to_arrow()).project("#1::VARCHAR")
+                frame = frame.with_columns(text.pl().to_series().alias(column.name))
     return frame

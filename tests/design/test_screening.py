@@ -79,7 +79,7 @@ def test_a_bad_row_gets_its_reason_and_the_rest_go_on(file):
         ("name,head\na,9\n", "a flow or a width"),
         ("head,flow spring,flow autumn\n9,1,2\n", "Rename"),
         ("head width,flow\n9,1\n", "could be head_m or width_m"),
-        ("head,flow (m3/h)\n9,1\n", "unit of"),
+        ("head,flow (m3/tide)\n9,1\n", "unit of"),
     ],
 )
 def test_unclear_headers_are_refused(file, text, message):

@@ -3,15 +3,12 @@
 Their twins lie beside this file: `macros.sql`, and `formulas.js` for the map.
 """
 
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from smallhydro_tables.core.numeric import SLACK, Array
 from smallhydro_tables.core.release.store import constant
 
-if TYPE_CHECKING:
-    import polars as pl
-
-# A Polars expression, or a term of the workbook's formulas.
+# An array, a Polars expression, or a term of the workbook's formulas.
 Column = TypeVar("Column", bound=Any)
 
 
@@ -26,8 +23,6 @@ def unit_fits(
     return (unit_head_m <= head_m * SLACK) & (unit_flow_m3s <= flow_m3s * SLACK)
 
 
-def unit_suits(
-    plausible: "pl.Expr", unit_head_m: "pl.Expr", head_m: "float | pl.Expr"
-) -> "pl.Expr":
+def unit_suits(plausible: Column, unit_head_m: Column, head_m: Column | float) -> Column:
     """Of the units that fit, those that are possible and made for about this head."""
     return plausible & (head_m <= unit_head_m * constant("suiting_head_ratio") * SLACK)
