@@ -46,7 +46,7 @@ def claims(headers: Sequence[str], wanted: Wanted) -> dict[str, list[int]]:
     ):
         wanted = dataclasses.replace(wanted, roles=(*needed, *optional, *wanted.roles))
     labels = [label_and_unit(header)[0] for header in headers]
-    names = [normal(header) for header in headers]
+    names = [normal(header).replace(" ", "_") for header in headers]
     free = [i for i, name in enumerate(names) if len(headers[i]) < 80 and name not in wanted.roles]
     for role in wanted.roles:
         pattern = COLUMNS[role]

@@ -7,7 +7,7 @@ import polars as pl
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.text import say
 from smallhydro_tables.reading.cells import numbers
-from smallhydro_tables.reading.cells.dates import year_of
+from smallhydro_tables.reading.cells.dates import CLOCK, year_of
 from smallhydro_tables.reading.meaning.quantity import (
     is_runoff,
     names_flow,
@@ -17,7 +17,7 @@ from smallhydro_tables.reading.meaning.quantity import (
 from smallhydro_tables.reading.table.found import Told
 from smallhydro_tables.reading.words.flow_units import names_flow_unit
 from smallhydro_tables.reading.words.lists import MARKS, normal
-from smallhydro_tables.reading.words.vocabulary import decoded, says, statistic_in
+from smallhydro_tables.reading.words.vocabulary import decoded, month_number, says, statistic_in
 
 NOT_NUMBERS = [*MARKS["missing"], *MARKS["no_flow"]]
 
@@ -67,17 +67,7 @@ def flow_column(headers: list[str], numeric: dict[int, pl.Series], told: Told) -
         if names_flow(words[candidates[0]]):
             return candidates[0], say("Its header names a flow, and fits best.")
         return candidates[0], say("The other columns are labels, codes or other quantities.")
-    years = [year_of(headers[index]) for index in candidates]
-    if (
-        len(years) > 2
-        and all(years)
-        and max(filter(None, years)) - min(filter(None, years)) < len(years)
-    ):
-        raise InputError(
-            "Its columns seem to be years, but its rows are not the months, shorter periods or "
-            "days of one year. Label each row so, as in Jan or 15.01. If the columns are gauges, "
-            "choose one with --gauge."
-        )
+    _require_no_periods([headers[index] for index in candidates])
     problem = (
         "More than one column may hold the flow" if candidates else "No column seems to hold a flow"
     )
@@ -117,3 +107,16 @@ def _varies_like_a_flow(cells: pl.Series) -> bool:
 
 def label_of(headers: list[str], index: int) -> str:
     return f"{index + 1} ({headers[index][:40]})" if headers[index] else str(index + 1)
+
+
+def _require_no_periods(headers: list[str]) -> None:
+    """Columns of months, hours or years are parts of one record, so --column would mislead."""
+    years = sorted(filter(None, map(year_of, headers)))
+    are_years = len(years) > 2 and years[-1] - years[0] < len(years)
+    periods = [each for each in headers if month_number(each) or re.search(CLOCK, each)]
+    if are_years or len(periods) > 5 or (len(headers) > 11 and not any(headers)):
+        raise InputError(
+            "Its columns seem to be years, months or other periods, but its rows are not dated to "
+            "match. Put each row's label first, as in 2001, Jan or 15.01, and give every period a "
+            "column. If the columns are gauges, choose one with --gauge or --column."
+        )

@@ -81,7 +81,9 @@ def _meaning_of_cells(cells: pl.Series, header: str) -> dict[str, str]:
         if re.fullmatch(title, header)
         for code, words in each.items()
     }
-    meaning = {cell: codes.get(normal(cell), decoded(cell)) for cell in distinct if cell}
+    meaning = {
+        cell: codes.get(normal(cell).removesuffix(".0"), decoded(cell)) for cell in distinct if cell
+    }
     if is_titled:
         return meaning
     # An untitled column may hold flags such as Q and H, or remarks, among blanks.

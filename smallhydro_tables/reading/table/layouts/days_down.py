@@ -35,7 +35,9 @@ HEADER_ROWS = 200
 def find(sheet: Sheet, told: Told) -> list[Found]:
     for index, header in enumerate(sheet.cells.head(HEADER_ROWS).rows()):
         for columns, first_month in month_runs(header)[:1]:
-            below = sheet.cells[index + 1 : index + 20, : columns.start]
+            below = sheet.cells[index + 1 : index + 23, : columns.start]
+            # A row of units may come between.
+            below = below.filter(pl.any_horizontal(False, pl.all().str.contains(r"^\d"))).head(19)
             years = [i for i, cells in enumerate(below) if len(cells) and all(map(year_of, cells))]
             days = [
                 i

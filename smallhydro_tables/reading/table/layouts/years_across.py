@@ -162,7 +162,7 @@ def _named(keys: dict[int, list[str]], told: Told, notes: list[str]) -> dict[int
     if unknown := [
         key[0]
         for row, key in keys.items()
-        if key and row not in parts and min(parts) < row < max(parts)
+        if key and row not in parts and row < max(parts) + (len(parts) % 12 == 11) * 2
     ]:
         raise InputError(
             f"{unknown[0]!r} is not known as a month. Write the month's number in its place."
