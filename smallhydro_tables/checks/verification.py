@@ -126,7 +126,7 @@ def _check_release(store: Store, counts: Counter[str], notes: list[str]) -> list
                 problems.append(str(error))
             except MALFORMED as error:
                 problems.append(f"The published values could not be checked: {error}")
-    notes += map(as_it_is.loan_note, sorted(as_it_is.borrowed))
+    notes += map(as_it_is.fallback_note, sorted(as_it_is.borrowed))
     return problems
 
 

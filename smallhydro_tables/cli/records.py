@@ -32,7 +32,7 @@ from smallhydro_tables.core.printing import (
     show_rows,
     show_text,
 )
-from smallhydro_tables.core.text import heard
+from smallhydro_tables.core.text import collect_warnings
 
 READER_OPTIONS = (
     "unit",
@@ -113,7 +113,7 @@ def _record(file: Path, options: dict[str, Any]) -> "sht.FlowRecord":
 @contextmanager
 def _notes_first(notes: list[str]) -> Iterator[None]:
     """Print what was read before any warning about it."""
-    with heard() as cautions:
+    with collect_warnings() as cautions:
         yield
     note(
         *(line for line in notes if line not in cautions),

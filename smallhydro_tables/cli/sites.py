@@ -22,7 +22,7 @@ from smallhydro_tables.core.commands import (
 )
 from smallhydro_tables.core.files import replacing
 from smallhydro_tables.core.printing import note, show_frame, show_json, show_record, show_text
-from smallhydro_tables.core.text import heard
+from smallhydro_tables.core.text import collect_warnings
 from smallhydro_tables.subjects.costs.commands import pricing
 from smallhydro_tables.subjects.units.commands import catalog
 
@@ -156,7 +156,7 @@ def _optimum(file: Path, objective: str | None) -> "sht.Optimum":
             note(step)
 
     # The design's own warnings repeat these.
-    with heard():
+    with collect_warnings():
         aim = objective or ("npv" if has_tariff else "lcoe")
         found = sht.optimise_site(file, objective=aim, progress=progress)
         # Where nothing pays, the greatest NPV is merely that of the smallest plant.

@@ -40,7 +40,7 @@ def warn(message: str) -> None:
 
 
 @contextmanager
-def heard() -> Iterator[list[str]]:
+def collect_warnings() -> Iterator[list[str]]:
     """Collects the package's warnings, in place of raising them."""
     messages: list[str] = []
     with warnings.catch_warnings(record=True) as raised:

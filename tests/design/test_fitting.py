@@ -22,7 +22,7 @@ def test_sample_values_against_scipy():
     assert (before == GAMMA).all()
 
 
-def test_the_norms_correction_by_hand():
+def test_the_norms_correction_computed_independently():
     assert estimators.corrected("cv", 0.5, 20, r=-0.2, cs_cv=1) == pytest.approx(
         0.19 / 20 + (0.99 - 0.88 / 20) * 0.5 + (0.01 + 1.54 / 20) * 0.25
     )

@@ -155,7 +155,7 @@ def test_a_monthly_record_is_extended_from_a_daily_one():
     )
 
 
-def test_environmental_rules_by_hand():
+def test_environmental_rules_computed_independently():
     record = daily([0.33] * 31 + [2] * 334)
     mean = (0.33 * 31 + 2 * 334) / 365
     assert sht.environmental_flow(record, "10 %") == pytest.approx([mean / 10] * 12)

@@ -33,7 +33,7 @@ def site(head_m, mean_m3s, length_m, tariff=0.07, **more):
     } | more
 
 
-def test_the_bill_by_hand():
+def test_the_bill_computed_independently():
     found = sht.design_site(
         site(200, 1, 1000, line_km=2, road_km=1, penstock={"length_m": 1000, "material": "steel"})
     )

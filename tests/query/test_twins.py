@@ -11,7 +11,7 @@ from polars.testing import assert_frame_equal
 
 import smallhydro_tables as sht
 from smallhydro_tables.core.names import known
-from smallhydro_tables.core.text import heard
+from smallhydro_tables.core.text import collect_warnings
 from smallhydro_tables.query.templates import _templates
 
 pytestmark = pytest.mark.filterwarnings("ignore::smallhydro_tables.SmallHydroWarning")
@@ -178,7 +178,7 @@ def test_select_turbines_gives_its_functions_types(options):
     found = sht.sql(
         f"select h, q, turbine from given, select_turbines(h, q{named})", tables={"given": sites}
     )
-    with heard():
+    with collect_warnings():
         expected = {
             (*site, turbine)
             for site in sites.rows()

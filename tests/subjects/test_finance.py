@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import smallhydro_tables as sht
-from smallhydro_tables.core.text import heard
+from smallhydro_tables.core.text import collect_warnings
 
 
 def test_the_worked_example(run):
@@ -57,7 +57,7 @@ def test_without_discounting_the_years_simply_add_up():
 
 
 def test_a_rate_written_as_a_share_warns_and_a_low_one_does_not():
-    with heard() as said:
+    with collect_warnings() as said:
         sht.finance(1000, 10, 0.05, discount_percent=[0, 0.5, 0.9])
     assert not said
     with pytest.warns(UserWarning, match="write 8, not 0.08"):

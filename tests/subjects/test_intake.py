@@ -7,12 +7,12 @@ import smallhydro_tables as sht
 @pytest.mark.parametrize(
     ("h", "a", "crest", "gate"), [(0.3, 0, 0.641, 0), (0.3, 0.55, 0.365, 1.814), (0, 0.3, 0, 1.146)]
 )
-def test_winter_flows_worked_by_hand(h, a, crest, gate):
+def test_winter_flows_computed_independently(h, a, crest, gate):
     flows = sht.winter_intake(h, a)
     assert (flows.crest_m3s / 1.6, flows.gate_m3s / 1.6) == pytest.approx((crest, gate), abs=5e-4)
 
 
-def test_frazil_terms_worked_by_hand():
+def test_frazil_terms_computed_independently():
     clear, icy = sht.winter_intake(0.3, 0.5), sht.winter_intake(0.3, 0.5, 1)
     assert icy.crest_m3s - clear.crest_m3s == pytest.approx(1.6 * 0.09 * -0.48)
     assert icy.gate_m3s - clear.gate_m3s == pytest.approx(1.6 * 0.5 * (-1.595 + 1.67 - 0.138))
@@ -43,7 +43,7 @@ def test_the_operators_question():
         sht.winter_gate_opening(1, 0.2)
 
 
-def test_the_coefficients_of_the_weir_and_the_gate_worked_by_hand():
+def test_the_coefficients_of_the_weir_and_the_gate_computed_independently():
     flows = sht.winter_intake(0.3, 0.55, depth_m=4 * 1.85)
     assert (flows.crest_head_m, flows.opening_m) == pytest.approx((2.22, 4.07))
     # At the model's own size: 0.555 m over a crest 1 m wide, and a gate open by 1.0175 m.

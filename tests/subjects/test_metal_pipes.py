@@ -23,7 +23,7 @@ def test_the_guides_wave_speeds_wall_and_surge():
     assert pipe.max_pressure_m - 84.935 == pytest.approx(25.65, rel=0.02)
 
 
-def test_a_steel_pipe_by_hand():
+def test_a_steel_pipe_computed_independently():
     pipe = sht.penstock(200, 2, 800, material="steel", outer_mm=1020, surge_ratio=0.25)
     velocity = 2 / (math.pi * 0.996**2 / 4)
     friction_m = (

@@ -45,7 +45,7 @@ def test_friction_against_the_fluids_library():
     assert friction_factor(1000, 0) == 0.064
 
 
-def test_the_default_loss_by_hand():
+def test_the_default_loss_computed_independently():
     velocity = 1.17 / (math.pi * 0.7052**2 / 4)
     factor = Colebrook(velocity * 0.7052 / 1.3063e-6, 0.007 / 705.2)
     expected_m = 1.15 * factor * 577 / 0.7052 * velocity**2 / 19.62

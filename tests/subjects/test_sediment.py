@@ -22,7 +22,7 @@ def grains():
     }
 
 
-def by_hand(method, d_mm, temp_c, grain_density):
+def independently(method, d_mm, temp_c, grain_density):
     water = iapws95_rho(temp_c + 273.15, 101325)
     nu, r, d = mu_IAPWS(temp_c + 273.15, water) / water, grain_density / water - 1, d_mm / 1000
     free_fall = math.sqrt(r * 9.81 * d)
@@ -42,7 +42,7 @@ def by_hand(method, d_mm, temp_c, grain_density):
 
 @pytest.mark.parametrize("method", FORMULAS)
 def test_velocity_follows_its_formula_with_iapws_water(method, grains, in_sql):
-    expected = [by_hand(method, *grain) for grain in zip(*grains.values(), strict=True)]
+    expected = [independently(method, *grain) for grain in zip(*grains.values(), strict=True)]
     in_python = sht.settling_velocity(method=method, **grains)
     assert in_python == pytest.approx(expected, rel=1e-4)
     query = f"settling_velocity(d_mm, '{method}', temp_c, grain_density)"

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import smallhydro_tables as sht
-from smallhydro_tables.core.text import heard
+from smallhydro_tables.core.text import collect_warnings
 from smallhydro_tables.subjects.turbines.efficiency import generator_efficiency
 
 
@@ -111,7 +111,7 @@ def test_when_none_suits_it_says_what_would(site, cure):
     ],
 )
 def test_a_turbine_outside_its_range_warns_wherever_it_is_named(ask):
-    with heard() as cautions:
+    with collect_warnings() as cautions:
         ask()
     assert any("400 m is outside" in each for each in cautions)
 
@@ -130,7 +130,7 @@ def test_small_machines_are_derated_and_generators_grow_better():
 
 def test_a_makers_curve(tmp_path):
     (tmp_path / "curve.csv").write_text("Нагрузка, %;КПД, %\n100;88\n40;70\n70;90,0\n", "cp1251")
-    with heard():
+    with collect_warnings():
         found = sht.annual_energy(
             [0.35, 0.55, 2], 100, 1, efficiency_curve=tmp_path / "curve.csv", min_turbine_ratio=0.1
         )
@@ -182,7 +182,7 @@ def test_a_refusal_names_the_nearest_count_of_units_that_would_do():
 def suits(turbine, head_m, flow_m3s, **options):
     """The verdicts of Python and of SQL."""
     named = "".join(f", {name} := {value}" for name, value in options.items())
-    with heard():
+    with collect_warnings():
         by_python = sht.select_turbines(head_m, flow_m3s, **options)
     by_sql = sht.sql(f"from select_turbines(?, ?{named})", [head_m, flow_m3s])
     return [turbine in found["turbine"] for found in (by_python, by_sql)]

@@ -76,16 +76,16 @@ class Store:
         public = ", ".join(key for key, entry in self.resources.items() if not entry.internal)
         return InputError(f"Release {self.version} has no table {name!r}. It has: {public}.")
 
-    def lender(self, name: str) -> "Store":
+    def fallback_release(self, name: str) -> "Store":
         """The shipped release, to supply a table or some of its rows. The user is told once."""
         if not self.borrows or self.folder == SHIPPED or name not in shipped().resources:
             raise self.lacks(name)
         if name not in self.borrowed:
-            warn(self.loan_note(name))
+            warn(self.fallback_note(name))
             self.borrowed.add(name)
         return shipped()
 
-    def loan_note(self, name: str) -> str:
+    def fallback_note(self, name: str) -> str:
         return say(
             "Release {old} lacks {table}, or part of it. That comes from the shipped release "
             "{new}.",
@@ -95,11 +95,11 @@ class Store:
         )
 
     def resource(self, name: str) -> Resource:
-        return self.resources.get(name) or self.lender(name).resource(name)
+        return self.resources.get(name) or self.fallback_release(name).resource(name)
 
     def file(self, name: str) -> Path:
         if name not in self.resources:
-            return self.lender(name).file(name)
+            return self.fallback_release(name).file(name)
         resource = self.resources[name]
         if problem := mismatch(
             self.folder, resource.path, resource.sha256 if self.check_hashes else None
@@ -187,7 +187,7 @@ def rows_where(table: str, /, **key: object) -> list[dict[str, Any]]:
     """The rows with these values, from the shipped release if the current one has none."""
     if found := [row for row in rows(table) if key.items() <= row.items()]:
         return found
-    with using(current().lender(table)):
+    with using(current().fallback_release(table)):
         return rows_where(table, **key)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from smallhydro_tables.core.arguments import HEAD_M
 from smallhydro_tables.core.release.store import current
-from smallhydro_tables.core.text import heard, say
+from smallhydro_tables.core.text import collect_warnings, say
 from smallhydro_tables.design.energy.annual import energy_sweep
 from smallhydro_tables.design.site.file import SiteFile, beside, needed, opened
 from smallhydro_tables.design.site.money import (
@@ -58,7 +58,7 @@ def inputs_of(
     source: str | Path | Mapping[str, Any],
 ) -> tuple[SiteFile, Path, Flows | None, Findings]:
     findings = Findings()
-    with heard() as cautions:
+    with collect_warnings() as cautions:
         file, path = opened(source, findings.notes)
         HEAD_M.require(needed(file.head_m, "head_m", "at the top"))
         findings.region = region = region_of(file, path)
@@ -89,7 +89,7 @@ def designed(
         [],
         [],
     )
-    with heard() as cautions:
+    with collect_warnings() as cautions:
         if flows is not None and in_full:
             describe_river(site, file, flows, findings)
         options = _plant(site, file, path, flows, findings)
@@ -108,14 +108,14 @@ def designed(
         if in_full and flows is not None and options:
             swept = options.copy()
             swept["design_flow_m3s"] = np.linspace(0.04, 2.4, 60) * design_m3s
-            with heard():
+            with collect_warnings():
                 site.energy_sweep = energy_sweep(flows, **swept)
             if site.finance and math.isfinite(site.finance.npv_usd):
                 site.sensitivity = sensitivity(site, file, flows, options)
             site.region = findings.region
             if site.region:
                 site.flow_interval = flow_interval(site, file, flows, options)
-    findings.warn(IN_DOUBT, *cautions, *map(current().loan_note, sorted(current().borrowed)))
+    findings.warn(IN_DOUBT, *cautions, *map(current().fallback_note, sorted(current().borrowed)))
     findings.enter(site)
     return site
 

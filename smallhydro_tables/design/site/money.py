@@ -10,7 +10,7 @@ import polars as pl
 from smallhydro_tables.core.arguments import arguments
 from smallhydro_tables.core.numeric import Array, Range, positive
 from smallhydro_tables.core.release.store import constant
-from smallhydro_tables.core.text import heard, joined, say
+from smallhydro_tables.core.text import collect_warnings, joined, say
 from smallhydro_tables.design.energy.annual import energy_sweep
 from smallhydro_tables.design.hydrology.regimes import FlowRegime
 from smallhydro_tables.design.site.file import SiteFile
@@ -120,7 +120,7 @@ def judge_return(site: SiteDesign, file: SiteFile, findings: Findings) -> None:
     terms = file.section("finance")
     site.finance = finance(site.capital_usd, site.sold_mwh, **terms)
     if site.sold_dry_mwh is not None:
-        with heard():
+        with collect_warnings():
             site.dry_finance = finance(site.capital_usd, site.sold_dry_mwh, **terms)
     if site.finance.npv_usd < 0:
         findings.warn(
@@ -152,7 +152,7 @@ def sensitivity(
         **file.section("finance"),
         **terms_of(file.section("finance")),
     }
-    with heard():
+    with collect_warnings():
         moved = {
             name: {key: factors * given[key]}
             for name, key in (
@@ -180,7 +180,7 @@ def flow_interval(
     """The same plant and release, if the river's mean is at either end of the regional interval."""
     assert site.region
     means_m3s = np.array([site.region.low_m3s, site.region.mean_m3s, site.region.high_m3s])
-    with heard():
+    with collect_warnings():
         sold_mwh = _sold_mwh(site, flows, options, means_m3s / site.region.mean_m3s)
         money = finance(
             site.capital_usd or np.nan, sold_mwh, **file.section("finance"), out_of_range="nan"

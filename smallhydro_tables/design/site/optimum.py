@@ -13,7 +13,7 @@ from smallhydro_tables.core.arguments import Argument
 from smallhydro_tables.core.errors import OutOfRangeError
 from smallhydro_tables.core.numeric import Array, positive, require_choice
 from smallhydro_tables.core.release.store import constant, rows
-from smallhydro_tables.core.text import heard, say, warn
+from smallhydro_tables.core.text import collect_warnings, say, warn
 from smallhydro_tables.design.site.design import designed, inputs_of
 from smallhydro_tables.design.site.estimates import PIPE_COLUMNS, Estimator
 from smallhydro_tables.design.site.file import SiteFile, needed
@@ -91,7 +91,7 @@ def optimise_site(
                 "in [finance], or else the objective lcoe",
             )
         file = file.changed(finance={})
-        with heard():
+        with collect_warnings():
             # Mistaken terms stop the run here, not after the search.
             finance(1, 1, **file.section("finance"))
             estimator, flows_m3s = Estimator(file, place, flows), _flows_to_try(file, flows)

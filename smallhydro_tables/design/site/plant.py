@@ -13,7 +13,7 @@ from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.names import codes, standard_name
 from smallhydro_tables.core.numeric import Floats
 from smallhydro_tables.core.release.store import constant, rows
-from smallhydro_tables.core.text import heard, joined, say
+from smallhydro_tables.core.text import collect_warnings, joined, say
 from smallhydro_tables.design.energy.annual import annual_energy, energy_sweep
 from smallhydro_tables.design.energy.options import NO_RELEASE, PlantOptions, plants_of
 from smallhydro_tables.design.hydrology.duration import environmental_flow
@@ -148,7 +148,7 @@ def choose_turbines(
         if (found := suiting(*duty, count, *grid_of(file))).is_empty():
             continue
         trial = usual_for(found["turbine"][0], stated | {"units": count})
-        with heard():
+        with collect_warnings():
             swept = (
                 energy_sweep(flows, site.net_head_m, site.design_flow_m3s, **trial)
                 if flows
@@ -216,7 +216,7 @@ def rate_plant(
     findings: Findings,
 ) -> dict[str, Any]:
     """The power and the energy. Returns all arguments of `annual_energy` after the flows."""
-    with heard():
+    with collect_warnings():
         (plant,) = plants_of(
             site.net_head_m, np.array([site.design_flow_m3s]), cast(PlantOptions, options), []
         )

@@ -10,7 +10,7 @@ from smallhydro_tables.core.arguments import Argument
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.names import standard_name
 from smallhydro_tables.core.numeric import positive
-from smallhydro_tables.core.text import heard, message_of, say
+from smallhydro_tables.core.text import collect_warnings, message_of, say
 from smallhydro_tables.design.hydrology import seasons
 from smallhydro_tables.design.hydrology.fit import FlowFit
 from smallhydro_tables.design.hydrology.fitting import fit_flows
@@ -102,7 +102,7 @@ def describe_river(site: SiteDesign, file: SiteFile, flows: Flows, findings: Fin
         standard_name("fitting method", shared["method"])
     Argument("hydrology", "year_start_month").require(shared.get("year_start_month"))
     # The energy steps through the record, so this curve only goes beside it.
-    with heard(), suppress(InputError):
+    with collect_warnings(), suppress(InputError):
         site.fit = fit_flows(flows, series="all")
         findings.notes += (
             site.fit.disagreement(site.fit.beside_record()["p_percent"])
@@ -112,7 +112,7 @@ def describe_river(site: SiteDesign, file: SiteFile, flows: Flows, findings: Fin
 
     def fitted(what: str, rank: int, **options: Any) -> tuple[FlowFit | None, pl.DataFrame | None]:
         fit = rows = None
-        with heard() as cautions:
+        with collect_warnings() as cautions:
             try:
                 fit = fit_flows(flows, **shared, **options)
                 rows = fit.design_flows()

@@ -8,7 +8,7 @@ import polars as pl
 
 from smallhydro_tables.core.errors import InputError, OutOfRangeError
 from smallhydro_tables.core.names import codes
-from smallhydro_tables.core.text import heard, message_of, say
+from smallhydro_tables.core.text import collect_warnings, message_of, say
 from smallhydro_tables.design.basin import design as basins
 from smallhydro_tables.design.basin.design import NoBasinError
 from smallhydro_tables.design.basin.result import Desander
@@ -58,7 +58,7 @@ def design_basin(
     options = basin_options(file)
     if site.penstock:
         options["penstock_bore_m"] = site.penstock.bore_mm / 1000
-    with heard() as cautions:
+    with collect_warnings() as cautions:
         basin = basin_or_reason(site.design_flow_m3s, site.head_m, site.turbine, options)
     # The turbine's range is judged at the net head, not at this static one.
     outside = head_cautions(codes("turbine", site.turbine), site.head_m)
@@ -72,7 +72,7 @@ def design_basin(
         findings.warn(FAILS, say("Basin: {note}", note=basin.notes[-1]))
     if with_widths:
         widths_m = (basin.width_m * np.geomspace(0.5, 2, 21)).clip(WIDTH_M.low, WIDTH_M.high)
-        with heard():
+        with collect_warnings():
             others = [
                 basins.desander(
                     basin.flow_m3s, site.head_m, site.turbine, **options | {"width_m": width_m}
