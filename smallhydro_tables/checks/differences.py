@@ -1,6 +1,5 @@
 """What changed between two releases."""
 
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -8,8 +7,9 @@ from typing import Any
 import polars as pl
 
 from smallhydro_tables.core.cells import readable
-from smallhydro_tables.core.errors import ReleaseError, SmallHydroWarning
+from smallhydro_tables.core.errors import ReleaseError
 from smallhydro_tables.core.release.store import Store
+from smallhydro_tables.core.text import warn
 
 COLUMNS = {
     "table": pl.String,
@@ -56,7 +56,7 @@ def _as_it_is(folder: Path) -> Store:
         try:
             checked.file(name)
         except ReleaseError as error:
-            warnings.warn(str(error), SmallHydroWarning, stacklevel=4)
+            warn(str(error))
     return Store(folder, check_hashes=False)
 
 

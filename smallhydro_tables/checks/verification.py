@@ -1,7 +1,6 @@
 """Holding a release's files, as they are now, against their hashes, schemas and the papers."""
 
 import json
-import warnings
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,12 +15,13 @@ from smallhydro_tables.checks.gathered import (
     TRANSCRIBED,
 )
 from smallhydro_tables.core.declare import failures
-from smallhydro_tables.core.errors import InputError, ReleaseError, SmallHydroWarning
+from smallhydro_tables.core.errors import InputError, ReleaseError
 from smallhydro_tables.core.evidence import cell, covered_values, frame
 from smallhydro_tables.core.files import files_in
 from smallhydro_tables.core.release.checksums import CHECKSUMS, mismatch, read_checksums
 from smallhydro_tables.core.release.manifest import MANIFEST, RESTORE, numbered
 from smallhydro_tables.core.release.store import Store, current, shipped, using
+from smallhydro_tables.core.text import collect_warnings
 
 # What a look-up raises when the tables under it are malformed.
 MALFORMED = (LookupError, ValueError, TypeError, ArithmeticError, pl.exceptions.PolarsError)
@@ -117,7 +117,7 @@ def _check_release(store: Store, counts: Counter[str], notes: list[str]) -> list
         notes.append("The bundle holds chosen tables only, so only its hashes were checked.")
         return problems
     as_it_is = Store(store.folder, check_hashes=False)
-    with using(as_it_is), warnings.catch_warnings(action="ignore", category=SmallHydroWarning):
+    with using(as_it_is), collect_warnings():
         problems += _check_schemas(counts, notes)
         for check in (_check_published, _check_outside):
             try:

@@ -1,6 +1,5 @@
 """Commands that start from the engineer's own files."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -32,7 +31,7 @@ from smallhydro_tables.core.printing import (
     show_rows,
     show_text,
 )
-from smallhydro_tables.core.text import collect_warnings
+from smallhydro_tables.core.text import collect_warnings, warn
 
 READER_OPTIONS = (
     "unit",
@@ -363,9 +362,5 @@ def _river(file: Path | None, options: dict[str, Any]) -> "sht.FlowRecord | sht.
     options["sanitary_m3s"] = sht.environmental_flow(flows, rule) if rule else releases or None
     if rule:
         monthly = ", ".join(f"{each:.3g}" for each in options["sanitary_m3s"])
-        warnings.warn(
-            f"The rule {rule} is second-hand. It leaves, from January: {monthly} m3/s.",
-            sht.SmallHydroWarning,
-            stacklevel=1,
-        )
+        warn(f"The rule {rule} is second-hand. It leaves, from January: {monthly} m3/s.")
     return flows

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 from smallhydro_tables.core.errors import SmallHydroWarning
@@ -34,16 +35,23 @@ def message_of(problem: BaseException | str) -> str:
     return problem if isinstance(problem, str) else str(problem)
 
 
+_COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+
+
 def warn(message: str) -> None:
     """Warn the caller of a public function."""
-    warnings.warn(message, SmallHydroWarning, stacklevel=3)
+    if (collected := _COLLECTED.get()) is None:
+        warnings.warn(message, SmallHydroWarning, stacklevel=3)
+    else:
+        collected.append(message)
 
 
 @contextmanager
 def collect_warnings() -> Iterator[list[str]]:
-    """Collects the package's warnings, in place of raising them."""
+    """Within it, what `warn` is given in this thread joins the list, and is not raised."""
     messages: list[str] = []
-    with warnings.catch_warnings(record=True) as raised:
-        warnings.simplefilter("always", SmallHydroWarning)
+    token = _COLLECTED.set(messages)
+    try:
         yield messages
-    messages += [message_of(each.message) for each in raised if each.category is SmallHydroWarning]
+    finally:
+        _COLLECTED.reset(token)

@@ -1,18 +1,18 @@
 """`interpolate`: a value between the rows of any table."""
 
-import warnings
 from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
 import polars as pl
 
-from smallhydro_tables.core.errors import InputError, SmallHydroWarning
+from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.expressions import expression, holds_expression
 from smallhydro_tables.core.grids import EXACT, GriddedColumn, release_column
 from smallhydro_tables.core.numeric import Floats, OutOfRange
 from smallhydro_tables.core.public import documented
 from smallhydro_tables.core.release.store import current
+from smallhydro_tables.core.text import warn
 from smallhydro_tables.reading.bytes.files import naming
 from smallhydro_tables.reading.cells.frames import as_frame
 from smallhydro_tables.reading.named.gridded import read_columns
@@ -85,7 +85,7 @@ def own_column(
         if blank := [name for name in axes if frame[name].has_nulls()]:
             raise InputError(f"Its rows form no grid: one has no {blank[0]}. Fill it in.")
     for note in notes:
-        warnings.warn(note, SmallHydroWarning, stacklevel=3)
+        warn(note)
     scales = dict.fromkeys(texts, EXACT) | dict.fromkeys([*axes, column], "linear")
     table = {each.name: each.to_numpy() for each in frame}
     return GriddedColumn(str(source) if is_file else "the table", table, column, scales)

@@ -1,12 +1,10 @@
 """Screening many river sections at once."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from smallhydro_tables.core.errors import SmallHydroWarning
 from smallhydro_tables.core.names import aliases, codes, simplified
 from smallhydro_tables.core.physics import GRAVITY, HOURS_PER_YEAR
 from smallhydro_tables.core.public import documented
@@ -66,7 +64,7 @@ def screen(path_or_frame: Any, *, catalog: Any = None, decimal: str | None = Non
     with naming(path_or_frame):
         sections = read_table(path_or_frame, WANTED, decimal)
     for note in sections.notes:
-        warnings.warn(note, SmallHydroWarning, stacklevel=2)
+        warn(note)
     results = _query(sections)
     if "cv" in sections.headers:
         results = _with_energy(results, sections)

@@ -1,14 +1,13 @@
 """An office's own catalogue of units, held to the same schema and physics as the published one."""
 
 import re
-import warnings
 from typing import Any
 
 import polars as pl
 
-from smallhydro_tables.core.errors import InputError, SmallHydroWarning
+from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.tables import table
-from smallhydro_tables.core.text import say
+from smallhydro_tables.core.text import say, warn
 from smallhydro_tables.reading.bytes.files import naming
 from smallhydro_tables.reading.named.columns import NamedTable, read_table
 from smallhydro_tables.reading.named.headers import Wanted
@@ -35,7 +34,7 @@ def units_with(catalog: Any = None, decimal: str | None = None) -> pl.DataFrame:
         read = read_table(catalog, WANTED, decimal)
         own = _validated(read, published.schema)
     for note in read.notes:
-        warnings.warn(say("Catalogue: {note}", note=note), SmallHydroWarning, stacklevel=3)
+        warn(say("Catalogue: {note}", note=note))
     replaced = pl.col("name").str.to_lowercase().is_in(own["name"].str.to_lowercase().to_list())
     return pl.concat([published.filter(~replaced), own], how="diagonal")
 

@@ -1,6 +1,5 @@
 """The subject's commands."""
 
-import warnings
 from typing import Any
 
 import click
@@ -8,6 +7,7 @@ import click
 import smallhydro_tables as sht
 from smallhydro_tables.core.commands import answer_each, command, given, optional, required
 from smallhydro_tables.core.printing import note, show_rows
+from smallhydro_tables.core.text import warn
 
 
 @command("settling")
@@ -35,7 +35,7 @@ def settling(d_mm: float | None, velocity_mms: float | None, style: str, **optio
     show_rows(header, [[d_mm, method, temp_c, reynolds, shown_mms]], style)
     if not lookup.is_valid(method, reynolds):
         message = "Stokes holds only for a Reynolds number under 1. Use ferguson_church."
-        warnings.warn(message, sht.SmallHydroWarning, stacklevel=1)
+        warn(message)
 
 
 @command("particle-limit")
