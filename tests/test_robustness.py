@@ -134,6 +134,7 @@ def test_a_result_is_finite_or_a_named_error(name, a, b, c):
 
 def test_each_layer_imports_only_those_above_it(root):
     page = (root / "docs/architecture.md").read_text(encoding="utf-8")
+    page = page.split("## Layers")[1].split("\n## ")[0]
     layers = [line.split("`")[1] for line in page.splitlines() if re.match(r"\| `\w+` ", line)]
     package = root / "smallhydro_tables"
     assert set(layers) == {path.parent.name for path in package.glob("*/__init__.py")}

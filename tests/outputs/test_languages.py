@@ -72,7 +72,8 @@ def test_a_report_has_no_english_and_no_decimal_point(site, lang, tab):
         "[document.body.innerText, ...[...document.querySelectorAll('svg text')].map(each => "
         "each.textContent)].join('\\n')"
     )
-    text = re.sub(r"1\.2\.0|2\.01\.14", "", text)
+    # So do the words quoted from the gauge file.
+    text = re.sub(r"1\.2\.0|2\.01\.14|'[^'\n]*Ten-day mean flow in m3/s'", "", text)
     assert re.findall(r"\b[a-z]{2,} [a-z]{2,}\b.*", text) == re.findall(r".*\d\.\d.*", text) == []
     assert "модел" in tab.inner_text("#summary")
 
