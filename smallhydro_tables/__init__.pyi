@@ -25,10 +25,12 @@ from .design.hydrology.transfer import extend_flows as extend_flows
 from .design.hydrology.transfer import transfer_flows as transfer_flows
 from .design.interpolation import interpolate as interpolate
 from .design.screening import screen as screen
-from .design.site.design import design_site as design_site
+from .design.site.batch import design_sites as design_sites
+from .design.site.batch import optimise_sites as optimise_sites
 from .design.site.optimum import Optimum as Optimum
 from .design.site.optimum import optimise_site as optimise_site
 from .design.site.result import SiteDesign as SiteDesign
+from .design.site.result import design_site as design_site
 from .design.units import select_units as select_units
 from .opened import Release as Release
 from .opened import open_release as open_release
@@ -54,6 +56,7 @@ from .subjects.intake.lookups import WinterIntake as WinterIntake
 from .subjects.intake.lookups import frazil_concentration as frazil_concentration
 from .subjects.intake.lookups import winter_gate_opening as winter_gate_opening
 from .subjects.intake.lookups import winter_intake as winter_intake
+from .subjects.pipes.closure import gate_closure as gate_closure
 from .subjects.pipes.lookups import Penstock as Penstock
 from .subjects.pipes.lookups import penstock as penstock
 from .subjects.pipes.selection import select_pipes as select_pipes

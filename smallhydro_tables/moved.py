@@ -29,6 +29,7 @@ MOVED = {
     "design.pipes": ["subjects.pipes.selection"],
     "design.plant": ["design.energy.plant"],
     "design.regimes": ["design.hydrology.regimes"],
+    "design.site.design": ["design.site.result"],
     "errors": ["core.errors"],
     "expressions": ["core.expressions"],
     "files": ["core.files"],

@@ -26,17 +26,18 @@ from smallhydro_tables.core.text import collect_warnings
 from smallhydro_tables.subjects.costs.commands import pricing
 from smallhydro_tables.subjects.units.commands import catalog
 
-# The keys of a site file that name other files.
-FILE_KEYS = (
-    ("", "catalog"),
-    ("flow", "file"),
-    ("flow", "analogue"),
-    ("analogue", "file"),
-    ("region", "gauges"),
-    ("plant", "efficiency_curve"),
-)
 # A search that takes longer shows its progress.
 PATIENCE_S = 2
+
+
+def optimising(function: Any) -> Any:
+    function = click.option(
+        "--objective",
+        type=click.Choice(["npv", "lcoe"]),
+        help="By default npv, or lcoe if a site has no tariff or nothing pays.",
+    )(function)
+    search = "Search what is left open for the best design."
+    return click.option("--optimise", is_flag=True, help=search)(function)
 
 
 def _write(path: Path, text: str) -> None:
@@ -92,12 +93,7 @@ def desander(changes: tuple[str, ...], style: str, **options: Any) -> None:
 @click.option(
     "--init", is_flag=True, help="Write a commented example to FILE (site.toml by default)."
 )
-@click.option("--optimise", is_flag=True, help="Search what FILE leaves open for the best design.")
-@click.option(
-    "--objective",
-    type=click.Choice(["npv", "lcoe"]),
-    help="By default npv, or lcoe if FILE has no tariff or nothing pays.",
-)
+@optimising
 @language
 def site(
     file: Path | None,
@@ -124,14 +120,12 @@ def site(
         raise click.UsageError("Give a site FILE. To write an example: smallhydro site --init")
     style = "json" if output and output.suffix.lower() == ".json" else style
     require_ending(output, *((".json", ".txt") if style == "json" else (".html", ".htm", ".json")))
-    from smallhydro_tables.design.site.file import beside
     from smallhydro_tables.outputs.report import site_report
 
     optimum = _optimum(file, objective) if optimise or objective else None
     design = optimum.best if optimum else sht.design_site(file)
-    named = [design.inputs.get(section, {}).get(key) for section, key in FILE_KEYS]
     output = output or (file.with_suffix(".html") if style == "html" else None)
-    protect([file, *(beside(file, name) for name in named if name)], output)
+    protect([file, *map(Path, design.written_paths or ())], output)
     if output is None:
         show_json(site_report.as_json(design, optimum))
     elif style == "json":
@@ -144,11 +138,6 @@ def site(
 
 
 def _optimum(file: Path, objective: str | None) -> "sht.Optimum":
-    from smallhydro_tables.design.site.file import opened
-    from smallhydro_tables.reading.bytes.files import naming
-
-    with naming(file):
-        has_tariff = "tariff_usd_per_kwh" in opened(file, [])[0].section("finance")
     start = time.monotonic()
 
     def progress(step: str) -> None:
@@ -157,12 +146,50 @@ def _optimum(file: Path, objective: str | None) -> "sht.Optimum":
 
     # The design's own warnings repeat these.
     with collect_warnings():
-        aim = objective or ("npv" if has_tariff else "lcoe")
-        found = sht.optimise_site(file, objective=aim, progress=progress)
-        # Where nothing pays, the greatest NPV is merely that of the smallest plant.
-        if not objective and aim == "npv" and found.candidates["npv_usd"][0] < 0:
-            return sht.optimise_site(file, objective="lcoe", progress=progress)
-        return found
+        return sht.optimise_site(file, objective=objective, progress=progress)
+
+
+@command("sites")
+@click.argument("table", type=PATH)
+@click.option("--base", type=PATH, help="A site file with the keys that the sites share.")
+@click.option("-o", "--output", type=PATH, help="Write a .csv, .xlsx or .parquet file.")
+@click.option("--csv-style", type=click.Choice(["standard", "excel-eu"]), default="standard")
+@optimising
+def sites(
+    table: Path,
+    base: Path | None,
+    output: Path | None,
+    csv_style: str,
+    optimise: bool,
+    objective: str | None,
+    style: str,
+) -> None:
+    """A row of results for each site in TABLE, whose columns are keys of a site file."""
+    from tqdm import tqdm
+
+    from smallhydro_tables.design.site.batch import named_files
+    from smallhydro_tables.outputs import results
+
+    if output:
+        results.require_known_kind(output)
+        protect([table, base, *named_files(table, base)], output)
+    with tqdm(unit="site", delay=PATIENCE_S) as bar:
+
+        def progress(done: int, count: int) -> None:
+            bar.total = count
+            bar.update(done - bar.n)
+
+        if optimise or objective:
+            frame = sht.optimise_sites(table, base=base, objective=objective, progress=progress)
+        else:
+            frame = sht.design_sites(table, base=base, progress=progress)
+    if output:
+        results.save(frame, output, csv_style)
+        note(f"Wrote {frame.height:,} rows to {output}")
+    else:
+        show_frame(frame, style)
+    if failed := (~frame["ok"]).sum():
+        note(f"{failed:,} of {frame.height:,} sites are not ok; see their warnings.")
 
 
 @command("map", formats=())

@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, Union, cast
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, TypeVar, Union, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -23,6 +23,8 @@ Array: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
 # A float or an array of floats, whichever the caller passed. Formulas serve both.
 Floats: TypeAlias = float | Array
+# A number, an array or a cell of the workbook, for a formula that is plain arithmetic.
+Amount = TypeVar("Amount", bound=Any)
 # What a caller may pass: numbers, columns of any frame, or Polars expressions.
 Numbers: TypeAlias = Union[ArrayLike, "pl.Expr", Sequence[float | None], None]
 Names: TypeAlias = Union[str, Sequence[str | None], ArrayLike, "pl.Expr"]

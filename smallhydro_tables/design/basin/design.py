@@ -1,6 +1,5 @@
 """`desander`: the nine steps as one calculation."""
 
-import functools
 import math
 from typing import Any
 
@@ -78,6 +77,88 @@ def desander(
     >>> design.d_mm, design.ok
     (0.25, True)
     """
+    brief, temp_c, notes = brief_of(
+        flow_m3s,
+        head_m,
+        turbine,
+        temp_c=temp_c,
+        country=country,
+        concrete_usd_per_m3=concrete_usd_per_m3,
+        d_mm=d_mm,
+        rack_clearance_mm=rack_clearance_mm,
+        penstock_bore_m=penstock_bore_m,
+        river_profile=river_profile,
+        cross_slope=cross_slope,
+        profile=profile,
+        cross_sections=cross_sections,
+        chambers=chambers,
+        **settings,
+    )
+    flow_m3s, d_mm, chosen = brief.flow_m3s, brief.d_mm, brief.settings
+    parts, checks = _solve(brief, width_m)
+    if brief.fixed_usd > constant("dominant_fixed_share") * parts["cost_usd"]:
+        notes.append(
+            say(
+                "The fixed part of Gabayan's cost model, {fixed:,.0f} USD, is most of this "
+                "basin's cost. It was made for larger basins, so ask for a quotation.",
+                fixed=brief.fixed_usd,
+            )
+        )
+    if -parts["bed_end_level_m"] >= HEAD_M.require(head_m):
+        notes.append(
+            say(
+                "The basin's flushing gate lies {depth:.1f} m deep, below the tailwater. It "
+                "cannot be flushed by gravity, and must be dredged.",
+                depth=-parts["bed_end_level_m"],
+            )
+        )
+        warn(notes[-1])
+    if failed := checks.filter(~pl.col("ok"))["name"].to_list():
+        if width_m is None:
+            raise NoBasinError(_explain_failures(checks))
+        notes.append(say("At this width these checks fail: {names}.", names=", ".join(failed)))
+
+    sizes_mm = np.unique([*SIEVES_MM, d_mm])
+    sizes_mms = settling.settling_velocity(
+        sizes_mm, temp_c=temp_c, grain_density=chosen.grain_density
+    )
+    load = sizes_mms / 1000, parts["area_m2"], flow_m3s
+    trapped = {"vetter_share": basin.vetter_share(*load), "hazen_share": basin.hazen_share(*load)}
+    return Desander(
+        flow_m3s=flow_m3s,
+        temp_c=temp_c,
+        d_mm=d_mm,
+        settling_mms=1000 * brief.settling_ms,
+        rack_clearance_mm=brief.rack_clearance_mm,
+        **parts,
+        chambers=brief.chambers,
+        ok=not failed,
+        checks=checks,
+        trapped=pl.DataFrame({"d_mm": sizes_mm, "settling_mms": 1000 * load[0], **trapped}),
+        settings=chosen,
+        notes=tuple(notes),
+    )
+
+
+def brief_of(
+    flow_m3s: float,
+    head_m: float,
+    turbine: str,
+    *,
+    temp_c: float | None = None,
+    country: str | None = None,
+    concrete_usd_per_m3: float | None = None,
+    d_mm: float | None = None,
+    rack_clearance_mm: float | None = None,
+    penstock_bore_m: float | None = None,
+    river_profile: Any = None,
+    cross_slope: float = 0,
+    profile: Any = None,
+    cross_sections: Any = None,
+    chambers: int | None = None,
+    **settings: float,
+) -> tuple[Brief, float, list[str]]:
+    """Steps 1 to 3, with the water's temperature and what was assumed."""
     chosen, notes = settings_with(settings), list[str]([PRELIMINARY])
     flow_m3s, head_m = FLOW_M3S.require(flow_m3s), HEAD_M.require(head_m)
     turbine = standard_name("turbine", turbine)
@@ -110,9 +191,6 @@ def desander(
     if penstock_bore_m is None:
         penstock_bore_m = pipes.bore_m(flow_m3s, chosen.penstock_velocity_ms)
 
-    hydraulic_size = functools.partial(
-        settling.settling_velocity, temp_c=temp_c, grain_density=chosen.grain_density
-    )
     d_mm = settling.D_MM.require(d_mm)
     # The price is a straight line in the volume.
     one_usd, two_usd = np.asarray(
@@ -127,7 +205,10 @@ def desander(
     brief = Brief(
         flow_m3s=flow_m3s,
         d_mm=d_mm,
-        settling_ms=float(hydraulic_size(d_mm)) / 1000,
+        settling_ms=float(
+            settling.settling_velocity(d_mm, temp_c=temp_c, grain_density=chosen.grain_density)
+        )
+        / 1000,
         rack_clearance_mm=Argument("basin", "rack_clearance_mm").require(rack_clearance_mm),
         bore_m=Argument("basin", "penstock_bore_m").require(penstock_bore_m),
         terrain=terrain_of(cross_slope, profile, cross_sections, chosen),
@@ -136,46 +217,7 @@ def desander(
         fixed_usd=2 * one_usd - two_usd,
         usd_per_m3=two_usd - one_usd,
     )
-    parts, checks = _solve(brief, width_m)
-    if brief.fixed_usd > constant("dominant_fixed_share") * parts["cost_usd"]:
-        notes.append(
-            say(
-                "The fixed part of Gabayan's cost model, {fixed:,.0f} USD, is most of this "
-                "basin's cost. It was made for larger basins, so ask for a quotation.",
-                fixed=brief.fixed_usd,
-            )
-        )
-    if -parts["bed_end_level_m"] >= head_m:
-        notes.append(
-            say(
-                "The basin's flushing gate lies {depth:.1f} m deep, below the tailwater. It "
-                "cannot be flushed by gravity, and must be dredged.",
-                depth=-parts["bed_end_level_m"],
-            )
-        )
-        warn(notes[-1])
-    if failed := checks.filter(~pl.col("ok"))["name"].to_list():
-        if width_m is None:
-            raise NoBasinError(_explain_failures(checks))
-        notes.append(say("At this width these checks fail: {names}.", names=", ".join(failed)))
-
-    sizes_mm = np.unique([*SIEVES_MM, d_mm])
-    load = hydraulic_size(sizes_mm) / 1000, parts["area_m2"], flow_m3s
-    trapped = {"vetter_share": basin.vetter_share(*load), "hazen_share": basin.hazen_share(*load)}
-    return Desander(
-        flow_m3s=flow_m3s,
-        temp_c=temp_c,
-        d_mm=d_mm,
-        settling_mms=1000 * brief.settling_ms,
-        rack_clearance_mm=brief.rack_clearance_mm,
-        **parts,
-        chambers=brief.chambers,
-        ok=not failed,
-        checks=checks,
-        trapped=pl.DataFrame({"d_mm": sizes_mm, "settling_mms": 1000 * load[0], **trapped}),
-        settings=chosen,
-        notes=tuple(notes),
-    )
+    return brief, temp_c, notes
 
 
 def grain_mm(turbine: str, head_m: float, notes: list[str]) -> float:

@@ -28,7 +28,7 @@ from smallhydro_tables.design.hydrology.estimators import sample_moments
 from smallhydro_tables.design.hydrology.regimes import FlowRegime
 from smallhydro_tables.design.hydrology.seasons import evenly
 from smallhydro_tables.subjects.pipes.lookups import Pipe
-from smallhydro_tables.subjects.turbines.lookups import DESIGN_FLOW_M3S, JETS, rated_heads
+from smallhydro_tables.subjects.turbines.lookups import DESIGN_FLOW_M3S, JETS
 
 # Each restriction's name in the results, and its field.
 RESTRICTIONS = {
@@ -131,9 +131,8 @@ def annual_energy(
     river = River(flows, spread_cv, idle_months)
     notes = [*river.notes, *river.cautions]
     plants = plants_of(head_m, design_m3s.ravel(), options, notes)
-    parts = results(plants, river, share)
-    for plant, energy_mwh in zip(plants, parts["energy_mwh"], strict=True):
-        if math.isnan(energy_mwh) and not math.isnan(plant.design_m3s):
+    for plant in plants:
+        if not plant.has_head and not math.isnan(plant.design_m3s):
             if math.isnan(plant.net_head_m(plant.design_m3s)):
                 raise OutOfRangeError(
                     f"No pipe will do for {plant.design_m3s:g} m3/s. `select_pipes` says why."
@@ -146,6 +145,12 @@ def annual_energy(
                     head=plant.net_head_m(plant.design_m3s),
                 )
             )
+    for caution in energy_cautions(plants, river):
+        warn(caution)
+    return energy_of(plants, river, share, design_m3s.shape, notes)
+
+
+def energy_cautions(plants: list[Plant], river: River) -> list[str]:
     cautions = river.cautions + ([] if river.record else [DRY_TAIL])
     if river.calendar is None and plants and len(set(plants[0].limits.sanitary_m3s)) > 1:
         cautions.append(
@@ -154,11 +159,17 @@ def annual_energy(
                 "year's flows."
             )
         )
-    for caution in cautions:
-        warn(caution)
+    return cautions
+
+
+def energy_of(
+    plants: list[Plant], river: River, share: float, shape: tuple[int, ...], notes: list[str]
+) -> Energy:
+    """`share` is the availability, and `shape` that of the design flows."""
+    parts, cautions = results(plants, river, share), energy_cautions(plants, river)
 
     def shaped(values: Array) -> Floats:
-        return plain(values.reshape(design_m3s.shape))
+        return plain(values.reshape(shape))
 
     # Lifting a restriction forces nothing, so it never loses energy.
     costs_mwh = {
@@ -183,9 +194,9 @@ def annual_energy(
     timed = through_time(plants, river, share)
     if river.calendar and np.isnan(timed.dry_year_mwh).all():
         notes.append(say("The record has too few complete years to give a dry year."))
-    single = ["design_flow_m3s"] if not design_m3s.ndim else []
+    single = ["design_flow_m3s"] if not shape else []
     return Energy(
-        **{name: plain(value.reshape(design_m3s.shape)) for name, value in parts.items()},
+        **{name: shaped(value) for name, value in parts.items()},
         distribution_energy_mwh=shaped(fitted_mwh),
         restriction_costs_mwh=costs_mwh,
         notes=tuple(dict.fromkeys([*notes, *cautions])),
@@ -239,16 +250,18 @@ def _design_flows(given: Numbers) -> Array:
     return np.asarray(checked([DESIGN_FLOW_M3S], "raise", design_flow_m3s=given)["design_flow_m3s"])
 
 
-def results(plants: Sequence[Plant], river: River, availability: float) -> dict[str, Array]:
-    """NaN where the penstock leaves the turbine too little head."""
+def results(
+    plants: Sequence[Plant], river: River, availability: float, flow_factor: float = 1
+) -> dict[str, Array]:
+    """NaN where the penstock leaves too little head. `flow_factor` multiplies the river's flows."""
     design_m3s = np.array([plant.design_m3s for plant in plants])
-    net_head_m = np.array([plant.net_head_m(plant.design_m3s) for plant in plants]) + 0 * design_m3s
+    net_head_m = np.array([plant.rated_head_m for plant in plants]) + 0 * design_m3s
     rows = np.full((len(plants), 4), np.nan)
     for index, plant in enumerate(plants):
-        if net_head_m[index] > rated_heads(plant.curve if isinstance(plant.curve, str) else "").low:
+        if plant.has_head:
             rows[index] = 0
             for release_m3s, share, flows in river.by_release(plant.limits.sanitary_m3s):
-                means, rows[index, 3] = plant.operate(flows, release_m3s)
+                means, rows[index, 3] = plant.operate(flows, release_m3s, flow_factor)
                 rows[index, :3] += availability * share * np.array(means)
     mean_kw, running_share, used_m3s, rated_kw = rows.T
     with np.errstate(invalid="ignore"):
@@ -259,7 +272,7 @@ def results(plants: Sequence[Plant], river: River, availability: float) -> dict[
             "energy_mwh": mean_kw * HOURS_PER_YEAR / 1000,
             "capacity_factor": mean_kw / rated_kw,
             "hours_running": running_share * HOURS_PER_YEAR,
-            "water_used_share": used_m3s / river.mean_m3s,
+            "water_used_share": used_m3s / (flow_factor * river.mean_m3s),
         }
 
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from smallhydro_tables.core.errors import InputError, OutOfRangeError
 from smallhydro_tables.core.numeric import Array, Floats, require_known
-from smallhydro_tables.core.text import say, warn
+from smallhydro_tables.core.text import warn
 from smallhydro_tables.subjects.pipes import lookups as pipes
-from smallhydro_tables.subjects.pipes.lookups import Pipe, pipe_cautions, pipe_name
+from smallhydro_tables.subjects.pipes.lookups import Pipe, pipe_cautions
 from smallhydro_tables.subjects.pipes.materials import MATERIALS
 from smallhydro_tables.subjects.pipes.selection import (
     every_pipe,
@@ -59,26 +59,28 @@ def net_heads(
         }
     if options:
         largest = pipes.penstock(head_m, max(options), **options[max(options)])
-        notes.append(
-            say(
-                "The penstock for {flow:.4g} m3/s is {name}; it loses {loss:.1f} % of the head.",
-                flow=max(options),
-                name=pipe_name(largest),
-                loss=largest.loss_percent,
-            )
-        )
+        notes.append(pipes.loss_note(largest, max(options)))
         for caution in pipe_cautions(largest, pipe.get("max_velocity_ms")):
             notes.append(caution)
             warn(caution)
 
     @functools.cache
     def curve(items: tuple[tuple[str, Any], ...]) -> Callable[[Floats], Floats]:
-        # Loss over flow squared changes slowly.
-        flows_m3s = np.geomspace(1e-4, 1, 2000) * wanted_m3s[-1]
-        resistance = pipes.penstock(head_m, flows_m3s, **dict(items)).loss_m / flows_m3s**2
-        return lambda flow: head_m - np.interp(flow, flows_m3s, resistance) * flow**2
+        def net_head_m(flows_m3s: Floats) -> Floats:
+            return pipes.penstock(head_m, flows_m3s, **dict(items)).net_head_m
+
+        return head_curve(head_m, net_head_m, wanted_m3s[-1])
 
     return [
         curve(tuple(options[flow].items())) if flow in options else lambda _: math.nan
         for flow in design_m3s
     ]
+
+
+def head_curve(
+    head_m: float, net_head_m: Callable[[Floats], Floats], most_m3s: float
+) -> Callable[[Floats], Floats]:
+    """`net_head_m` interpolated. The loss over the flow squared changes slowly."""
+    flows_m3s = np.geomspace(1e-4, 1, 2000) * most_m3s
+    resistance = (head_m - net_head_m(flows_m3s)) / flows_m3s**2
+    return lambda flow: head_m - np.interp(flow, flows_m3s, resistance) * flow**2

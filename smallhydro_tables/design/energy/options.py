@@ -16,8 +16,8 @@ from smallhydro_tables.subjects.pipes.lookups import Pipe
 from smallhydro_tables.subjects.turbines.lookups import JETS, curve_name, rated_heads
 from smallhydro_tables.subjects.turbines.ranges import head_cautions
 
-EFFICIENCY, UNITS, MIN_TURBINE_RATIO = arguments(
-    "energy", "efficiency", "units", "min_turbine_ratio"
+EFFICIENCY, GENERATOR, UNITS, MIN_TURBINE_RATIO = arguments(
+    "energy", "efficiency", "generator_efficiency", "units", "min_turbine_ratio"
 )
 NO_RELEASE = say(
     "No release is deducted: the plant may take all the water. Give sanitary_m3s or "
@@ -79,12 +79,10 @@ def efficiency_of_plant(
             "Give efficiency or turbine, not both. For a generator, use generator_efficiency."
         )
     generator = options.get("generator_efficiency")
-    factor = (
-        1.0 if generator is None else Argument("energy", "generator_efficiency").require(generator)
-    )
+    factor = 1.0 if generator is None else GENERATOR.require(generator)
     if turbine is None and makers is None:
         if constant_share is None:
-            notes.append(say("Assumed a constant efficiency of {share:g}.", share=EFFICIENCY.usual))
+            notes.append(usual_efficiency_note())
         return None, factor * EFFICIENCY.require(constant_share)
     if generator is None:
         notes.append(
@@ -94,6 +92,10 @@ def efficiency_of_plant(
             )
         )
     return curve_name(str(turbine)) if makers is None else read_curve(makers, notes), factor
+
+
+def usual_efficiency_note() -> str:
+    return say("Assumed a constant efficiency of {share:g}.", share=EFFICIENCY.usual)
 
 
 def restrictions_of(options: PlantOptions, curve: object = None) -> Restrictions:

@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from smallhydro_tables.core.numeric import SLACK, Array, Floats
 from smallhydro_tables.core.physics import water_power_kw
+from smallhydro_tables.design.energy.heads import head_curve
 from smallhydro_tables.design.hydrology.regimes import Occurrence
 from smallhydro_tables.subjects.turbines import efficiency
+from smallhydro_tables.subjects.turbines.lookups import rated_heads
 
 
 @dataclass(frozen=True)
@@ -54,9 +57,27 @@ class Plant:
     # The net head at any flow.
     net_head_m: Callable[[Floats], Floats]
 
+    @cached_property
+    def rated_head_m(self) -> Floats:
+        return self.net_head_m(self.design_m3s)
+
+    @property
+    def has_head(self) -> bool:
+        """Whether the design flow leaves enough of it for the turbine's curve."""
+        return bool(
+            self.rated_head_m > rated_heads(self.curve if isinstance(self.curve, str) else "").low
+        )
+
+    def tabulated(self, most_load: float) -> "Plant":
+        """With the net head interpolated, which is quicker, up to this times the design flow."""
+        curve = head_curve(
+            float(self.net_head_m(0.0)), self.net_head_m, most_load * float(self.design_m3s)
+        )
+        return replace(self, net_head_m=curve)
+
     def output(self, available_m3s: Array) -> tuple[Array, Array]:
         """Power and turbine flow with the best number of equal units sharing the flow."""
-        unit_m3s, rated_head_m = self.design_m3s / self.units, self.net_head_m(self.design_m3s)
+        unit_m3s, rated_head_m = self.design_m3s / self.units, self.rated_head_m
         best_kw = best_m3s = np.zeros(())
         for running in range(1, self.units + 1):
             flow_m3s = np.minimum(available_m3s, running * unit_m3s)
@@ -82,19 +103,21 @@ class Plant:
             {running * load * unit_m3s for running in range(1, self.units + 1) for load in loads}
         )
 
-    def operate(self, river: Occurrence, sanitary_m3s: float) -> tuple[Operation, float]:
+    def operate(
+        self, river: Occurrence, sanitary_m3s: float, flow_factor: float = 1
+    ) -> tuple[Operation, float]:
         """The year's means with one release, and the power at the design flow."""
         limits, release_m3s = self.limits, sanitary_m3s + self.limits.fish_pass_m3s
         kinks = [release_m3s + kink for kink in self.kinks_m3s()]
         start = max(kinks[0], limits.low_cutoff_m3s)
         stop = max(limits.flood_cutoff_m3s, start)
         edges = [*sorted({min(max(kink, start), stop) for kink in kinks}), stop]
-        flows_m3s, shares, share_at_design = river.between(np.array(edges))
+        flows_m3s, shares, share_at_design = river.between(np.array(edges) / flow_factor)
         shares = np.append(shares, share_at_design)
         if limits.flood_cutoff_m3s < start:
             shares[:] = 0
         power_kw, used_m3s = self.output(
-            np.append(np.maximum(flows_m3s - release_m3s, 0), self.design_m3s)
+            np.append(np.maximum(flow_factor * flows_m3s - release_m3s, 0), self.design_m3s)
         )
         means = (float(values @ shares) for values in (power_kw, power_kw > 0, used_m3s))
         return Operation(*means), power_kw[-1]

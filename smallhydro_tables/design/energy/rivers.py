@@ -36,6 +36,7 @@ class River:
         self.notes: list[str] = []
         self.cautions: list[str] = []
         self._parts: dict[tuple[float, ...], list[tuple[float, float, Occurrence]]] = {}
+        self._durations: dict[Restrictions, tuple[Array, Array, Array]] = {}
         given_cv = None if spread_cv is None else Argument("energy", "spread_cv").require(spread_cv)
         # The Cv of the days within each period.
         self.spread_cv = given_cv or 0.0
@@ -110,7 +111,7 @@ class River:
         if len(set(sanitary_m3s)) == 1:
             return [(sanitary_m3s[0], 1, self.whole)]
         if sanitary_m3s not in self._parts:
-            self._parts[sanitary_m3s] = list(self._split(np.array(sanitary_m3s)))
+            self._parts = {sanitary_m3s: list(self._split(np.array(sanitary_m3s)))}
         return self._parts[sanitary_m3s]
 
     def _split(self, monthly_m3s: Array) -> Iterator[tuple[float, float, Occurrence]]:
@@ -121,6 +122,16 @@ class River:
             elif (mine := np.isin(seasons.month_index(self.calendar), months)).any():
                 shares = self.shares[mine].ravel()
                 yield release_m3s, shares.sum(), Counted(self.flows_m3s[mine].ravel(), shares)
+
+    def duration(self, limits: Restrictions) -> tuple[Array, Array, Array]:
+        """The available flows in rising order, and the share of time and the water below each."""
+        key = dataclasses.replace(limits, min_turbine_ratio=0)
+        if key not in self._durations:
+            flows_m3s, shares = self.available(limits)
+            order = np.argsort(flows_m3s)
+            below = (np.r_[0, each[order].cumsum()] for each in (shares, shares * flows_m3s))
+            self._durations = {key: (flows_m3s[order], next(below), next(below))}
+        return self._durations[key]
 
     def available(self, limits: Restrictions, slices: int = 4000) -> tuple[Array, Array]:
         """Flows left for the turbines, and their shares of time. A record's keep its order."""

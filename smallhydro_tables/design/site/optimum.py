@@ -1,48 +1,56 @@
-"""`optimise_site`: the design that pays best."""
+"""`optimise_site`: the design that pays best. It only chooses; `evaluate` has the formulas."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
-from smallhydro_tables.core.arguments import Argument
 from smallhydro_tables.core.errors import OutOfRangeError
 from smallhydro_tables.core.numeric import Array, positive, require_choice
-from smallhydro_tables.core.release.store import constant, rows
+from smallhydro_tables.core.release.store import constant
 from smallhydro_tables.core.text import collect_warnings, say, warn
-from smallhydro_tables.design.site.design import designed, inputs_of
-from smallhydro_tables.design.site.estimates import PIPE_COLUMNS, Estimator
-from smallhydro_tables.design.site.file import SiteFile, needed
-from smallhydro_tables.design.site.plant import named_turbine
-from smallhydro_tables.design.site.result import IN_DOUBT, TO_HEED, Findings, SiteDesign
-from smallhydro_tables.design.site.river import Flows, mean_m3s
-from smallhydro_tables.design.site.structures import basin_or_reason
+from smallhydro_tables.design.site.brief import Brief, resolve
+from smallhydro_tables.design.site.evaluate import evaluate, returns
+from smallhydro_tables.design.site.findings import (
+    ASSUMED,
+    FAILS,
+    IN_DOUBT,
+    TO_HEED,
+    Finding,
+    findings_of,
+)
+from smallhydro_tables.design.site.keys import require_key
+from smallhydro_tables.design.site.part import Plants
+from smallhydro_tables.design.site.parts import ITEMS
+from smallhydro_tables.design.site.parts.machines import Machines
+from smallhydro_tables.design.site.parts.penstock import Penstock
+from smallhydro_tables.design.site.result import SiteDesign, design, with_details
 from smallhydro_tables.reading.bytes.files import naming
-from smallhydro_tables.reading.site_file import validated
-from smallhydro_tables.subjects.costs.formulas import ITEMS
-from smallhydro_tables.subjects.finance.lookups import finance
-from smallhydro_tables.subjects.pipes.selection import options_for, size_of
+from smallhydro_tables.subjects.costs.formulas import SURCHARGES
+from smallhydro_tables.subjects.pipes.selection import SIZE
 from smallhydro_tables.subjects.turbines.selection import UNITS
 
 OBJECTIVES = {"npv": -pl.col("npv_usd"), "lcoe": pl.col("lcoe_usd_per_kwh")}
-LAYOUT = ("turbine", "units")
-# The ratio of neighbouring design flows, in the first pass and in the second.
+LAYOUT, FLOW = ["turbine", "units"], "design_flow_m3s"
+RESULTS = ["net_head_m", "power_kw", "energy_mwh", "capital_usd"]
+# The ratio of neighbouring design flows, in the first pass and in the last.
 COARSE, FINE = 1.04, 1.004
-# How many peaks get the second pass, and how many basins the first one designs for each grain.
-PEAKS, BASINS = 6, 5
-RESULTS = (
-    "net_head_m",
-    "power_kw",
-    "energy_mwh",
-    "capital_usd",
-    "npv_usd",
-    "lcoe_usd_per_kwh",
-    "exact",
-)
+# How many peaks get the last pass. A peak is the best design of one layout with one pipe.
+PEAKS = 6
+# The items of the bill that grow with the plant.
+SIZED_ITEMS = [item for item in ITEMS if item not in ("line", "road", *SURCHARGES)]
+Design = tuple[Brief, Plants, list[Finding]]
+
+
+class Searched(NamedTuple):
+    objective: str
+    best: Design
+    candidates: pl.DataFrame
+    notes: list[str]
 
 
 @dataclass(frozen=True)
@@ -62,7 +70,7 @@ class Optimum:
 def optimise_site(
     path: str | Path | Mapping[str, Any],
     *,
-    objective: str = "npv",
+    objective: str | None = "npv",
     progress: Callable[[str], None] = lambda _: None,
 ) -> Optimum:
     """Search what a site file leaves open: turbine type, units, design flow and pipe, jointly.
@@ -76,42 +84,54 @@ def optimise_site(
         A site file, or a dict with the same keys. It needs a [flow] section.
     objective
         "npv" for the greatest net present value, which needs a tariff, or "lcoe" for the least
-        levelised cost.
+        levelised cost. None takes "npv", or "lcoe" if there is no tariff or nothing pays.
     progress
         Called with a line for each step.
+
+    Returns
+    -------
+    An `Optimum`: the `best` design in full, all `candidates`, and `notes` on the search.
     """
-    require_choice("objective", objective, list(OBJECTIVES))
+    if objective is not None:
+        require_choice("objective", objective, list(OBJECTIVES))
     with naming(path):
-        file, place, flows, findings = inputs_of(path)
-        flows = needed(flows, "a [flow] section", "to find an optimum")
-        if objective == "npv":
-            needed(
-                file.section("finance").get("tariff_usd_per_kwh"),
-                "tariff_usd_per_kwh",
-                "in [finance], or else the objective lcoe",
-            )
-        file = file.changed(finance={})
-        with collect_warnings():
-            # Mistaken terms stop the run here, not after the search.
-            finance(1, 1, **file.section("finance"))
-            estimator, flows_m3s = Estimator(file, place, flows), _flows_to_try(file, flows)
-            found = _search(estimator, flows_m3s, OBJECTIVES[objective], progress)
-            progress("Designing the best ones in full")
-            found = _with_exact_top(estimator, found, OBJECTIVES[objective], place, flows)
-        notes, flat = _notes(file, found, flows_m3s, objective), _flat_top(found, objective)
-        findings.warn(IN_DOUBT, *notes[1:])
-        findings.warn(TO_HEED, *flat)
-        findings.notes.append(notes[0])
-        best = designed(_with_choices(file, found.row(0, named=True)), place, flows, findings)
-    notes += flat
+        objective, best, candidates, notes = optimise(resolve(path), objective, progress)
+        site = with_details(*best)
     for caution in notes[1:]:
         warn(caution)
-    return Optimum(
-        objective,
-        best,
-        found.select(*LAYOUT, "design_flow_m3s", *PIPE_COLUMNS, *RESULTS),
-        tuple(notes),
-    )
+    return Optimum(objective, site, candidates, tuple(notes))
+
+
+def optimise(
+    brief: Brief,
+    objective: str | None,
+    progress: Callable[[str], None] = lambda _: None,
+    stride: int = 1,
+) -> Searched:
+    """A `stride` thins out the first pass."""
+    if objective is None:
+        # Where nothing pays, the greatest NPV is merely that of the smallest plant.
+        has_tariff = math.isfinite(brief.tariff_usd_per_kwh)
+        by_npv = optimise(brief, "npv", progress, stride) if has_tariff else None
+        if by_npv and by_npv.candidates["npv_usd"][0] >= 0:
+            return by_npv
+        objective = "lcoe"
+    river = require_key(brief.river, "a [flow] section", "to find an optimum")
+    if objective == "npv" and math.isnan(brief.tariff_usd_per_kwh):
+        require_key(None, "tariff_usd_per_kwh", "in [finance], or else the objective lcoe")
+    flows_m3s = np.array([brief.design_flow_m3s])
+    if brief.design_flow_m3s is None:
+        mean_m3s = positive("mean flow").require(river.mean_m3s)
+        low, high = (constant(f"{end}_searched_flow") * mean_m3s for end in ("least", "most"))
+        flows_m3s = _spaced(low, high, COARSE)
+    with collect_warnings():
+        found = _search(brief, flows_m3s, OBJECTIVES[objective], progress, stride)
+    progress("Designing the best ones in full")
+    (chosen, plant, findings), found = _with_exact_top(brief, found, OBJECTIVES[objective])
+    notes, flat = _notes(brief, found, flows_m3s, objective), _flat_top(found, objective)
+    ranked = (ASSUMED, notes[:1]), (IN_DOUBT, notes[1:]), (TO_HEED, flat)
+    own = [each for rank, said in ranked for each in findings_of("optimum", rank, said)]
+    return Searched(objective, (chosen, plant, own + findings), found, notes + flat)
 
 
 def _spaced(low: float, high: float, ratio: float) -> Array:
@@ -119,151 +139,107 @@ def _spaced(low: float, high: float, ratio: float) -> Array:
     return np.unique([float(f"{each:.4g}") for each in flows_m3s])
 
 
-def _flows_to_try(file: SiteFile, flows: Flows) -> Array:
-    if file.design_flow_m3s is not None:
-        return np.array([Argument("energy", "design_flow_m3s").require(file.design_flow_m3s)])
-    mean = positive("mean flow").require(mean_m3s(flows))
-    return _spaced(
-        constant("least_searched_flow") * mean, constant("most_searched_flow") * mean, COARSE
-    )
+def _estimates(
+    brief: Brief, layouts: Iterable[tuple[Any, ...]], flows_m3s: Array, basin_step: float
+) -> list[pl.DataFrame]:
+    """Each layout with each pipe at each design flow, where it passes every check."""
+    pipes = brief.part(Penstock).choices(flows_m3s)
+    choices: Plants = {column.name: column.to_numpy()[:, None] for column in pipes}
+    choices |= {"row": np.arange(pipes.height)[:, None], "basin_step": basin_step}
+    frames = []
+    for turbine, units in layouts:
+        if plants := evaluate(brief, choices | {"turbine": turbine, "units": units}):
+            columns = {"turbine": turbine, "units": np.full(len(plants["row"]), units)}
+            columns |= {name: plants[name].ravel() for name in RESULTS}
+            frames.append(pipes[plants["row"].ravel()].hstack(pl.DataFrame(columns)))
+    return frames
+
+
+def _ranked(brief: Brief, found: pl.DataFrame, demerit: pl.Expr) -> pl.DataFrame:
+    money = returns(brief, found["capital_usd"].to_numpy(), found["energy_mwh"].to_numpy())
+    columns = (pl.Series(name, np.asarray(values)).fill_nan(None) for name, values in money.items())
+    return found.with_columns(columns).sort(demerit, maintain_order=True)
 
 
 def _search(
-    estimator: Estimator, flows_m3s: Array, demerit: pl.Expr, progress: Callable[[str], None]
+    brief: Brief, flows_m3s: Array, demerit: pl.Expr, progress: Callable[[str], None], stride: int
 ) -> pl.DataFrame:
-    named, stated = named_turbine(estimator.file), estimator.stated.get("units")
-    types = [row["turbine"] for row in rows("turbine_ranges") if named in (None, row["turbine"])]
-    counts = range(1, int(UNITS.high) + 1) if stated is None else [int(UNITS.require(stated))]
-    pipes, why_not = estimator.pipes(flows_m3s)
-    if pipes.is_empty():
-        raise OutOfRangeError(f"No design passes every check. {why_not}")
-    parts = []
-    for step, turbine in enumerate(types, start=1):
-        progress(f"[{step}/{len(types)}] {turbine}")
-        if plants := [
-            each for count in counts if (each := estimator.plants(turbine, count, pipes)).height
-        ]:
-            parts += plants
-            feasible = np.unique(pl.concat(plants)["design_flow_m3s"])
-            # Types that share their basins then share most of these flows too.
-            spread = np.unique(
-                flows_m3s[np.linspace(0, len(flows_m3s) - 1, BASINS).round().astype(int)]
-            )
-            first, last = (
-                spread.searchsorted(feasible[0], "right") - 1,
-                spread.searchsorted(feasible[-1]),
-            )
-            estimator.basin(turbine).design(spread[first : last + 1])
-    if not parts:
-        raise OutOfRangeError(
-            "No design passes every check: no turbine of this type and number suits the head and "
-            "makes energy at any flow tried. See `smallhydro turbines`."
-        )
+    def ranked(frames: list[pl.DataFrame]) -> pl.DataFrame:
+        # A later pass has the closer estimate.
+        every = pl.concat(frames).unique([*LAYOUT, FLOW, *SIZE], keep="last", maintain_order=True)
+        return _ranked(brief, every, demerit)
 
-    def ranked() -> pl.DataFrame:
-        plants = pl.concat(parts).unique(
-            [*LAYOUT, "design_flow_m3s", *PIPE_COLUMNS], keep="first", maintain_order=True
-        )
-        return estimator.priced(estimator.with_basins(plants)).sort(demerit, maintain_order=True)
+    def around_peaks(count: int, flows_near: Callable[[float], Array]) -> list[pl.DataFrame]:
+        peaks = ranked(frames).unique([*LAYOUT, *SIZE[:2]], keep="first", maintain_order=True)[
+            :count
+        ]
+        near_m3s = np.unique(np.concatenate([flows_near(flow) for flow in peaks[FLOW]]))
+        return _estimates(brief, dict.fromkeys(peaks[LAYOUT].rows()), near_m3s, 1 / 4)
 
-    if (found := ranked()).is_empty():
-        head_m, turbine, options = estimator.basin(parts[0]["turbine"][0]).brief
-        why = basin_or_reason(parts[0]["design_flow_m3s"][0], head_m, turbine, options)
-        raise OutOfRangeError(
-            "No design passes every check: each one's basin fails. "
-            f"{why if isinstance(why, str) else why.notes[-1]}"
-        )
+    progress("Trying each layout")
+    layouts = brief.part(Machines).layouts()
+    frames = _estimates(brief, layouts, np.union1d(flows_m3s[::stride], flows_m3s[-1:]), 1)
+    if not frames:
+        if stride > 1:
+            return _search(brief, flows_m3s, demerit, progress, 1)
+        raise OutOfRangeError(f"No design passes every check. {_first_fault(brief, flows_m3s)}")
     progress("Refining the best layouts")
-    # Basins are designed where the leaders stand, and then the leaders may change.
-    for turbine, flow_m3s in _leaders(found):
-        estimator.basin(turbine).close_in(flow_m3s)
-    for turbine, flow_m3s in _leaders(found := ranked())[:3]:
-        near = flows_m3s.searchsorted(flow_m3s) + np.array(
-            [-5, 0, 5] if turbine == found["turbine"][0] else [0]
+    if len(flows_m3s) > 1:
+        reach, (low, high) = math.log(COARSE) * (max(stride, 3) + 0.5), flows_m3s[[0, -1]]
+        frames += around_peaks(
+            2 * PEAKS, lambda flow: flows_m3s[abs(np.log(flows_m3s / flow)) < reach]
         )
-        estimator.basin(turbine).design(flows_m3s.take(near, mode="clip"))
-        estimator.basin(turbine).close_in(flow_m3s)
-    peaks = (
-        ranked().unique([*LAYOUT, *PIPE_COLUMNS[:2]], keep="first", maintain_order=True).head(PEAKS)
+        frames += around_peaks(
+            PEAKS, lambda flow: _spaced(max(flow / COARSE, low), min(flow * COARSE, high), FINE)
+        )
+    return ranked(frames).select(
+        *LAYOUT, FLOW, *SIZE, *RESULTS, "npv_usd", "lcoe_usd_per_kwh", exact=False
     )
-    windows = [
-        _spaced(max(flow / COARSE, flows_m3s[0]), min(flow * COARSE, flows_m3s[-1]), FINE)
-        for flow in peaks["design_flow_m3s"]
-    ]
-    if (
-        len(flows_m3s) > 1
-        and (pipes := estimator.pipes(np.unique(np.concatenate(windows)))[0]).height
-    ):
-        finer = (
-            estimator.plants(turbine, units, pipes)
-            for turbine, units in dict.fromkeys(peaks[list(LAYOUT)].rows())
-        )
-        parts += [each for each in finer if each.height]
-    return ranked()
 
 
-def _leaders(found: pl.DataFrame) -> list[tuple[Any, ...]]:
-    """Each type's best design flow, the best type first."""
-    return found.unique("turbine", keep="first", maintain_order=True)[
-        "turbine", "design_flow_m3s"
-    ].rows()
+def _first_fault(brief: Brief, flows_m3s: Array) -> str:
+    flow_m3s = float(np.median(flows_m3s))
+    _, _, findings = design(brief.changed({"": {FLOW: flow_m3s}}))
+    fault = next((each.sentence for each in findings if each.rank == FAILS), "It makes no energy.")
+    return f"With {flow_m3s:.3g} m3/s, for example: {fault}"
 
 
 def _with_exact_top(
-    estimator: Estimator, found: pl.DataFrame, demerit: pl.Expr, place: Path, flows: Flows
-) -> pl.DataFrame:
+    brief: Brief, found: pl.DataFrame, demerit: pl.Expr
+) -> tuple[Design, pl.DataFrame]:
     """Design the leader in full and correct its neighbours, until a full design leads."""
-    while found.height and not found["exact"][0]:
-        top = found.row(0, named=True)
-        site = designed(_with_choices(estimator.file, top), place, flows, Findings(), in_full=False)
-        is_top = pl.int_range(pl.len()) == 0
-        if not (site.ok and site.basin and site.sold_mwh):
-            same = pl.col("turbine", "design_flow_m3s")
-            found = found.filter(
-                ~(
-                    is_top
-                    if site.basin and site.basin.ok
-                    else pl.all_horizontal(same == same.first())
-                )
-            )
+    designs: dict[tuple[Any, ...], Design] = {}
+    is_top, chosen = pl.int_range(pl.len()) == 0, [*LAYOUT, FLOW, *SIZE]
+    while found.height:
+        top, key = found.row(0, named=True), found[chosen].row(0)
+        if top["exact"]:
+            return designs[key], found
+        keys = brief.part(Machines).keys_for(top) | brief.part(Penstock).keys_for(top)
+        keys[""][FLOW] = top[FLOW]
+        _, plant, findings = designs[key] = design(brief.changed(keys))
+        same_type = ~pl.col("exact") & (pl.col("turbine") == top["turbine"])
+        if any(each.rank == FAILS for each in findings) or not plant["energy_mwh"] > 0:
+            # Only the basin can fail here. It depends on the flow and the grain, and little else.
+            found = found.filter(~(same_type & (pl.col(FLOW) == top[FLOW])))
             continue
-        near = (
-            ~pl.col("exact")
-            & (pl.col("turbine") == top["turbine"])
-            & ((pl.col("design_flow_m3s") / top["design_flow_m3s"]).log().abs() < math.log(COARSE))
-        )
-        basin, energy = pl.col("basin_usd"), pl.col("energy_mwh")
+        near = same_type & ((pl.col(FLOW) / top[FLOW]).log().abs() < math.log(COARSE))
+        capital, energy = pl.col("capital_usd"), pl.col("energy_mwh")
         found = found.with_columns(
-            pl.when(near).then(basin * site.basin.cost_usd / top["basin_usd"]).otherwise(basin),
+            pl.when(near)
+            .then(capital + plant["capital_usd"] - top["capital_usd"])
+            .otherwise(capital),
             pl.when(near & (pl.col("units") == top["units"]))
-            .then(energy * site.sold_mwh / top["energy_mwh"])
+            .then(energy * plant["energy_mwh"] / top["energy_mwh"])
             .otherwise(energy),
             pl.col("exact") | is_top,
         )
-        found = estimator.priced(found).sort(demerit, maintain_order=True)
-    if found.is_empty():
-        raise OutOfRangeError(
-            "No design passes every check. Run the site without optimising to see which fail."
-        )
-    return found
-
-
-def _with_choices(file: SiteFile, row: Mapping[str, Any]) -> SiteFile:
-    file = file.changed(
-        turbine=row["turbine"],
-        design_flow_m3s=row["design_flow_m3s"],
-        plant={"units": row["units"]},
-    )
-    if file.penstock is None:
-        return file
-    limits = file.section("penstock", "max_loss_percent", "max_velocity_ms")
-    return validated(
-        SiteFile,
-        file.given() | {"penstock": options_for(file.section("penstock"), size_of(row)) | limits},
+        found = _ranked(brief, found, demerit)
+    raise OutOfRangeError(
+        "No design passes every check. Run the site without optimising to see which fail."
     )
 
 
-def _notes(file: SiteFile, found: pl.DataFrame, flows_m3s: Array, objective: str) -> list[str]:
+def _notes(brief: Brief, found: pl.DataFrame, flows_m3s: Array, objective: str) -> list[str]:
     """What was searched, and then the cautions."""
     best = found.row(0, named=True)
     aim = say("the greatest NPV") if objective == "npv" else say("the least levelised cost")
@@ -302,7 +278,7 @@ def _notes(file: SiteFile, found: pl.DataFrame, flows_m3s: Array, objective: str
                     flow=best["design_flow_m3s"],
                 )
             )
-    if "units" not in file.section("plant") and best["units"] == UNITS.high:
+    if len(brief.part(Machines).counts) > 1 and best["units"] == UNITS.high:
         notes.append(
             say(
                 "The optimum lies at the edge of the search: more than {count} units were not "
@@ -310,7 +286,7 @@ def _notes(file: SiteFile, found: pl.DataFrame, flows_m3s: Array, objective: str
                 count=best["units"],
             )
         )
-    if quoted := [item for item in ITEMS[:5] if f"{item}_usd" in file.section("prices")]:
+    if quoted := [item for item in SIZED_ITEMS if f"{item}_usd" in brief.prices]:
         notes.append(
             say(
                 "A quotation ({items}) is the same for every design, which favours large ones. "

@@ -1,22 +1,54 @@
-"""What a site's design consists of, and the findings that go with it."""
+"""`design_site`, and what a site's design consists of."""
 
+import dataclasses
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
 
+import numpy as np
 import polars as pl
 
+from smallhydro_tables.core.release.store import current
+from smallhydro_tables.core.text import collect_warnings, joined, say
 from smallhydro_tables.design.basin.result import Desander
-from smallhydro_tables.design.energy.annual import Energy
+from smallhydro_tables.design.energy.annual import Energy, energy_cautions, energy_of, results
 from smallhydro_tables.design.hydrology.fit import FlowFit
 from smallhydro_tables.design.hydrology.regimes import FlowRegime
 from smallhydro_tables.design.hydrology.regional import RegionalFlow
+from smallhydro_tables.design.site.brief import Brief, resolve
+from smallhydro_tables.design.site.evaluate import energy_mwh, evaluate, running
+from smallhydro_tables.design.site.findings import (
+    ASSUMED,
+    FAILS,
+    IN_DOUBT,
+    Finding,
+    findings_of,
+    sorted_out,
+)
+from smallhydro_tables.design.site.keys import picked
+from smallhydro_tables.design.site.part import Plants, Said
+from smallhydro_tables.design.site.parts import ITEMS
+from smallhydro_tables.design.site.parts.machines import Machines
+from smallhydro_tables.reading.bytes.files import naming
 from smallhydro_tables.reading.record import FlowRecord
 from smallhydro_tables.reading.site_file import Site
-from smallhydro_tables.subjects.finance.lookups import Finance
+from smallhydro_tables.subjects.costs.formulas import price_year
+from smallhydro_tables.subjects.finance.lookups import Finance, finance
 from smallhydro_tables.subjects.intake.lookups import WinterIntake
 from smallhydro_tables.subjects.pipes.lookups import Penstock
+from smallhydro_tables.subjects.turbines.lookups import DESIGN_FLOW_M3S
 
-# How bad a warning is: a part fails or is missing, the numbers are in doubt, or an order to heed.
-FAILS, IN_DOUBT, TO_HEED = range(3)
+CHANGES_PERCENT = (-20, -10, 0, 10, 20)
+
+
+@dataclass(frozen=True)
+class PartSummary:
+    title: str
+    size: str
+    loss_m: float
+    ok: bool
 
 
 @dataclass
@@ -70,19 +102,194 @@ class SiteDesign:
     region: RegionalFlow | None = None
     # mean_m3s, sold_mwh and npv_usd, for the low end, the estimate and the high end of its interval
     flow_interval: pl.DataFrame | None = None
+    # What to build, in the water's order.
+    parts: tuple[PartSummary, ...] = ()
+    # `inputs` has absolute paths. This says how the site file wrote each one.
+    written_paths: dict[str, str] | None = field(default=None, repr=False, compare=False)
 
 
-@dataclass
-class Findings:
-    notes: list[str] = field(default_factory=list)
-    ranks: dict[str, int] = field(default_factory=dict)
-    region: RegionalFlow | None = None
+def design_site(path: str | Path | Mapping[str, Any]) -> SiteDesign:
+    """Everything that `smallhydro site` reports. A part that cannot be designed gives a warning.
 
-    def warn(self, rank: int, *warnings: str) -> None:
-        for warning in warnings:
-            self.ranks[warning] = min(rank, self.ranks.get(warning, rank))
+    Parameters
+    ----------
+    path
+        A site file, or a dict with the same keys and a dict for each section.
 
-    def enter(self, site: SiteDesign) -> None:
-        site.warnings = sorted(self.ranks, key=lambda warning: self.ranks[warning])
-        site.assumptions = [note for note in dict.fromkeys(self.notes) if note not in self.ranks]
-        site.ok = FAILS not in self.ranks.values()
+    Returns
+    -------
+    A `SiteDesign`, with the river, each part of the plant, its energy, its cost and its return.
+
+    Examples
+    --------
+    >>> site = design_site({"head_m": 400, "design_flow_m3s": 0.42, "turbine": "auto"})
+    >>> site.turbine, site.unit_count
+    ('pelton', 1)
+    """
+    with naming(path):
+        return with_details(*design(resolve(path)))
+
+
+def design(brief: Brief) -> tuple[Brief, Plants, list[Finding]]:
+    """One plant and its findings: enough to judge it."""
+    findings, design_m3s = list(brief.findings), brief.design_flow_m3s
+    if brief.river:
+        findings += brief.river.findings + brief.river.annual[1]
+        if design_m3s is None:
+            design_m3s = DESIGN_FLOW_M3S.require(brief.river.mean_m3s)
+            note = say("No design flow was given, so it is the mean flow.")
+            findings.append(Finding(ASSUMED, "river", note))
+    with collect_warnings() as cautions:
+        plant = evaluate(brief, {"design_flow_m3s": design_m3s})
+        if plant["capital_usd"] > 0 and math.isfinite(plant["energy_mwh"]):
+            plant["finance"] = _finance(brief, plant["capital_usd"], plant["energy_mwh"])
+    for part in brief.parts:
+        findings += [
+            Finding(rank, part.title, said) for rank, said in part.findings(plant, brief.prices)
+        ]
+    if brief.river and "power_kw" in plant:
+        cautions += energy_cautions([running(brief, plant)], brief.river.for_energy)
+    findings += [Finding(rank, "money", said) for rank, said in _on_money(brief, plant)]
+    cautions += map(current().fallback_note, sorted(current().borrowed))
+    return brief, plant, findings + findings_of("plant", IN_DOUBT, cautions)
+
+
+def _finance(brief: Brief, capital_usd: Any, energy_mwh: Any, **changes: Any) -> Finance:
+    tariff = None if math.isnan(brief.tariff_usd_per_kwh) else brief.tariff_usd_per_kwh
+    terms: dict[str, Any] = {"tariff_usd_per_kwh": tariff} | brief.terms | changes
+    return finance(capital_usd, energy_mwh, **terms)
+
+
+def _on_money(brief: Brief, plant: Plants) -> Said:
+    if math.isnan(plant["capital_usd"]):
+        yield (
+            FAILS,
+            say(
+                "The plant is not priced, because a part could not be designed. A quotation for "
+                "it under [prices] would do."
+            ),
+        )
+        return
+    yield (
+        ASSUMED,
+        say(
+            "The cost is a screening estimate in USD of {year}, without tax or land. It may be "
+            "wrong by half.",
+            year=price_year(),
+        ),
+    )
+    left_out = {item: name for part in brief.parts for item, name in part.left_out.items()}
+    if absent := [name for item, name in left_out.items() if f"{item}_usd" not in brief.prices]:
+        yield IN_DOUBT, say("The cost leaves out {items}.", items=joined(absent))
+    if brief.river is None and math.isfinite(brief.tariff_usd_per_kwh):
+        yield FAILS, say("There is no [flow] section, so no energy and no return.")
+    if "finance" in plant and plant["finance"].npv_usd < 0:
+        yield (
+            IN_DOUBT,
+            say(
+                "The plant does not pay at this tariff and discount rate. It would at {tariff:.3f} "
+                "USD/kWh.",
+                tariff=plant["finance"].lcoe_usd_per_kwh,
+            ),
+        )
+
+
+def with_details(brief: Brief, plant: Plants, findings: list[Finding]) -> SiteDesign:
+    """All that a report shows."""
+    fields = picked(
+        plant, "design_flow_m3s", "turbine", "turbines", "penstock", "winter", "finance"
+    )
+    with collect_warnings() as cautions:
+        for part in brief.parts:
+            fields |= part.details(plant)
+    findings = findings + findings_of("plant", IN_DOUBT, cautions)
+    if "power_kw" in plant:
+        fields["power_kw"] = float(plant["power_kw"])
+        fields["sanitary_m3s"] = brief.part(Machines).limits.sanitary_m3s
+        if "penstock" in plant:
+            fields["penstock"] = dataclasses.replace(plant["penstock"], power_kw=fields["power_kw"])
+    if math.isfinite(plant["capital_usd"]):
+        bill = [(item, float(plant["bill"][item])) for item in ITEMS]
+        fields["costs"] = pl.DataFrame(bill, ["item", "usd"], orient="row")
+        fields |= {"capital_usd": float(plant["capital_usd"]), "price_year": price_year()}
+    if brief.river:
+        extremes, more = brief.river.extremes()
+        fields |= brief.river.annual[0] | extremes | {"region": brief.river.region}
+        findings += more
+    if math.isfinite(plant["energy_mwh"]):
+        with collect_warnings():
+            fields |= _energy_details(brief, plant)
+        findings += findings_of("energy", ASSUMED, fields["energy"].notes)
+    failing = {finding.part for finding in findings if finding.rank == FAILS}
+    warnings, assumptions, ok = sorted_out(findings)
+    return SiteDesign(
+        brief.name,
+        current().version,
+        brief.inputs,
+        brief.head_m,
+        net_head_m=float(plant["net_head_m"]),
+        warnings=warnings,
+        assumptions=assumptions,
+        ok=ok,
+        unit_count=plant["units"],
+        parts=tuple(
+            PartSummary(
+                part.title,
+                size,
+                float(part.loss_m(plant, plant["design_flow_m3s"])),
+                part.title not in failing,
+            )
+            for part in brief.parts
+            if (size := part.summary(plant))
+        ),
+        written_paths=brief.written_paths,
+        **fields,
+    )
+
+
+def _energy_details(brief: Brief, plant: Plants) -> dict[str, Any]:
+    """The energy through time, and how the return moves. Another river keeps the same release."""
+    assert brief.river
+    river, region = brief.river.for_energy, brief.river.region
+    design_m3s, capital_usd, sold_mwh = (
+        plant["design_flow_m3s"],
+        plant["capital_usd"],
+        plant["energy_mwh"],
+    )
+    machine, availability = running(brief, plant).tabulated(2.4), brief.part(Machines).availability
+    energy = energy_of([running(brief, plant)], river, availability, (), list(river.notes))
+    others = [
+        dataclasses.replace(machine, design_m3s=flow_m3s)
+        for flow_m3s in np.linspace(0.04, 2.4, 60) * design_m3s
+    ]
+    fields: dict[str, Any] = {
+        "energy": energy,
+        "sold_mwh": sold_mwh,
+        "energy_sweep": pl.DataFrame(results(others, river, availability)).drop_nans("energy_mwh"),
+    }
+    if math.isfinite(energy.dry_year_mwh):
+        fields["sold_dry_mwh"] = energy.dry_year_mwh
+        if "finance" in plant:
+            fields["dry_finance"] = _finance(brief, capital_usd, energy.dry_year_mwh)
+
+    def npv_usd(capital: Any = capital_usd, energy: Any = sold_mwh, **changes: Any) -> Any:
+        return _finance(brief, capital, energy, **changes, out_of_range="nan").npv_usd
+
+    if "finance" in plant and math.isfinite(brief.tariff_usd_per_kwh):
+        factors = 1 + np.array(CHANGES_PERCENT) / 100
+        moved = {
+            "tariff": npv_usd(tariff_usd_per_kwh=factors * brief.tariff_usd_per_kwh),
+            "capital": npv_usd(capital=factors * capital_usd),
+            "discount": npv_usd(discount_percent=factors * brief.terms["discount_percent"]),
+            "flow": npv_usd(energy=[energy_mwh(brief, plant, each) for each in factors]),
+        }
+        fields["sensitivity"] = pl.concat(
+            pl.DataFrame({"factor": name, "change_percent": CHANGES_PERCENT, "npv_usd": values})
+            for name, values in moved.items()
+        )
+    if region:
+        means_m3s = np.array([region.low_m3s, region.mean_m3s, region.high_m3s])
+        sold = [energy_mwh(brief, plant, each) for each in means_m3s / region.mean_m3s]
+        columns = {"mean_m3s": means_m3s, "sold_mwh": sold, "npv_usd": npv_usd(energy=sold)}
+        fields["flow_interval"] = pl.DataFrame(columns).fill_nan(None)
+    return fields

@@ -1,70 +1,185 @@
 """A site's river: its record or statistics, and the design flows that follow."""
 
+import functools
+import json
+from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
+from dataclasses import dataclass
 from typing import Any
-
-import polars as pl
 
 from smallhydro_tables.core.arguments import Argument
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.names import standard_name
 from smallhydro_tables.core.numeric import positive
 from smallhydro_tables.core.text import collect_warnings, message_of, say
+from smallhydro_tables.design.energy.rivers import River
 from smallhydro_tables.design.hydrology import seasons
-from smallhydro_tables.design.hydrology.fit import FlowFit
 from smallhydro_tables.design.hydrology.fitting import fit_flows
 from smallhydro_tables.design.hydrology.records import filled
 from smallhydro_tables.design.hydrology.regimes import FlowRegime
 from smallhydro_tables.design.hydrology.regional import RegionalFlow, estimate_region
 from smallhydro_tables.design.hydrology.transfer import extend_flows, scaled, transfer_flows
-from smallhydro_tables.design.site.file import GaugeKeys, SiteFile, beside, needed
-from smallhydro_tables.design.site.result import IN_DOUBT, TO_HEED, Findings, SiteDesign
+from smallhydro_tables.design.site.findings import ASSUMED, IN_DOUBT, TO_HEED, Finding, findings_of
+from smallhydro_tables.design.site.keys import COLUMNS, SWITCH, TEXT, picked, require_key, section
 from smallhydro_tables.reading.flows import read_flows
 from smallhydro_tables.reading.named.gauges import PLACE
 from smallhydro_tables.reading.record import FlowRecord
+from smallhydro_tables.reading.site_file import Site
 
-STATISTICS = {"mean_m3s", "cv", "cs_cv"}
-Flows = FlowRecord | FlowRegime
+STATISTICS = ["mean_m3s", "cv", "cs_cv"]
+GAUGE_NUMBERS = ["area_km2", "skip_rows"]
+GAUGE_KEYS = dict.fromkeys(
+    ["file", "unit", "column", "sheet", "decimal", "gauge", "encoding"], TEXT
+)
+GAUGE_KEYS |= {"day_first": SWITCH, "date_columns": COLUMNS}
+FLOW_NUMBERS = ["area_ratio", "fill_days", "year_start_month", "flood_cs_cv", "spread_cv"]
+SECTIONS = {
+    "flow": section(
+        GAUGE_NUMBERS + STATISTICS + FLOW_NUMBERS,
+        **GAUGE_KEYS,
+        analogue=TEXT,
+        correction=SWITCH,
+        method=TEXT,
+    ),
+    "analogue": section(GAUGE_NUMBERS, **GAUGE_KEYS),
+    "region": section(PLACE, gauges=TEXT),
+}
+# Fields of `SiteDesign`, and what was found on the way to them.
+Described = tuple[dict[str, Any], list[Finding]]
 
 
-def region_of(file: SiteFile, path: Path) -> RegionalFlow | None:
-    if file.region is None:
-        return None
-    given = {
-        key: needed(getattr(file.region, key), key, "in [region]") for key in (*PLACE, "gauges")
-    }
-    return estimate_region(beside(path, given.pop("gauges")), **given)
-
-
-def flows_of(file: SiteFile, path: Path, region: RegionalFlow | None) -> Flows | None:
+@dataclass(frozen=True, eq=False)
+class SiteRiver:
     """The flows at the intake."""
-    if file.flow is None:
-        if file.analogue is not None:
+
+    flows: FlowRecord | FlowRegime
+    mean_m3s: float
+    # The same flows, as the energy calculation sees them.
+    for_energy: River
+    region: RegionalFlow | None
+    fit_options: dict[str, Any]
+    findings: list[Finding]
+
+    @functools.cached_property
+    def annual(self) -> Described:
+        if isinstance(self.flows, FlowRegime):
+            return {"regime": self.flows}, []
+        what, own = say("Design flows for wet and dry years"), picked(self.fit_options, "cs_cv")
+        fields, findings = self._fitted(("annual_fit", "design_flows"), what, IN_DOUBT, **own)
+        return fields | {"record": self.flows}, findings
+
+    def extremes(self) -> Described:
+        """The curve of all flows, the floods and the low flows. The plant depends on none."""
+        if not isinstance(record := self.flows, FlowRecord):
+            return {}, []
+        found: list[Described] = []
+        with collect_warnings(), suppress(InputError):
+            fit = fit_flows(record, series="all")
+            notes = fit.disagreement(fit.beside_record()["p_percent"]) if fit.in_range else []
+            found.append(({"fit": fit}, findings_of("river", ASSUMED, notes)))
+        has_years = self.annual[0]["annual_fit"]
+        if record.step == "day" and (has_years or seasons.missing_months(record)):
+            own = picked(self.fit_options, "fill_days")
+            own |= {"series": "max", "cs_cv": self.fit_options.get("flood_cs_cv")}
+            found.append(self._fitted(("flood_fit", "floods"), say("Floods"), TO_HEED, **own))
+        if has_years and record.has_seasons and record.step != "irregular":
+            names = "low_fit", "low_flows"
+            found.append(self._fitted(names, say("Low flows"), TO_HEED, series="min30"))
+        return (
+            {name: value for fields, _ in found for name, value in fields.items()},
+            [finding for _, findings in found for finding in findings],
+        )
+
+    def _fitted(self, names: tuple[str, str], what: str, rank: int, **options: Any) -> Described:
+        options |= picked(self.fit_options, "year_start_month", "correction", "method")
+        fit, rows, refusals = None, None, []
+        with collect_warnings() as cautions:
+            try:
+                fit = fit_flows(self.flows, **options)
+                rows = fit.design_flows()
+            except InputError as error:
+                cause = message_of(error)
+                refusals.append(say("{what}: none can be given. {cause}", what=what, cause=cause))
+        known = getattr(self.flows, "notes", ())
+        notes = [note for note in (fit.notes if fit else ()) if note not in known]
+        return dict(zip(names, (fit, rows), strict=True)), findings_of("river", rank, refusals) + [
+            Finding(its_rank, "river", say("{what}: {note}", what=what, note=sentence))
+            for its_rank, sentences in ((rank, cautions), (ASSUMED, notes))
+            for sentence in sentences
+        ]
+
+
+class Rivers:
+    """Gives each site its river. Sites that share a gauge file or a whole river read it once."""
+
+    def __init__(self) -> None:
+        self._record: Callable[[str], Any] = functools.lru_cache(8)(self._read)
+        self._river: Callable[[str], SiteRiver] = functools.lru_cache(8)(self._make)
+
+    def of(self, inputs: Site) -> SiteRiver | None:
+        if "flow" in inputs:
+            idle = picked(inputs.get("plant", {}), "idle_months")
+            return self._river(json.dumps(picked(inputs, *SECTIONS) | idle, sort_keys=True))
+        if "analogue" in inputs:
             raise InputError("[analogue] needs a [flow] section with the record to extend.")
-        if region:
+        if "region" in inputs:
             raise InputError("[region] needs a [flow] section with a neighbour's record to scale.")
         return None
-    given = file.flow.given()
-    if region and given.keys() & {"mean_m3s", "area_ratio"}:
-        raise InputError(
-            "[region] sets the mean flow, so remove mean_m3s and area_ratio in [flow]."
+
+    def _read(self, keys_as_json: str) -> tuple[FlowRecord, list[str]]:
+        keys = json.loads(keys_as_json)
+        with collect_warnings() as cautions:
+            path = require_key(keys.pop("file", None), "file", "in [analogue]")
+            return read_flows(path, **keys), cautions
+
+    def _make(self, keys_as_json: str) -> SiteRiver:
+        inputs, region = json.loads(keys_as_json), None
+        keys = inputs["flow"]
+        if "method" in keys:
+            standard_name("fitting method", keys["method"])
+        Argument("hydrology", "year_start_month").require(keys.get("year_start_month"))
+        with collect_warnings() as cautions:
+            if "region" in inputs:
+                place = {
+                    key: require_key(inputs["region"].get(key), key, "in [region]")
+                    for key in (*PLACE, "gauges")
+                }
+                region = estimate_region(place.pop("gauges"), **place)
+            flows = self._flows(inputs, region, cautions)
+            river = River(flows, keys.get("spread_cv"), inputs.get("idle_months"))
+        findings = findings_of(
+            "river", IN_DOUBT, cautions + list(region.warnings if region else ())
         )
-    given.pop("spread_cv", None)
-    statistics = given | ({"mean_m3s": region.mean_m3s} if region else {})
-    if statistics.keys() == STATISTICS and file.analogue is None:
-        return FlowRegime(**statistics)
-    if file.flow.file is None or given.keys() & {"mean_m3s", "cv"}:
-        raise InputError("[flow] needs either a file, or mean_m3s, cv and cs_cv, and not both.")
-    record = _read(file.flow.given(*GaugeKeys.model_fields), path)
-    if analogue := file.section("analogue") | (
-        {"file": file.flow.analogue} if file.flow.analogue else {}
-    ):
-        record = extend_flows(record, _read(analogue, path))
-    if file.flow.area_ratio is not None:
-        record = transfer_flows(record, file.flow.area_ratio)
-    record = filled(record, int(Argument("hydrology", "fill_days").require(file.flow.fill_days)))
-    return _with_mean(record, region.mean_m3s) if region else record
+        findings += findings_of("river", ASSUMED, region.notes if region else ())
+        mean_m3s = flows.mean_m3s if isinstance(flows, FlowRegime) else seasons.mean_m3s(flows)
+        return SiteRiver(flows, mean_m3s, river, region, keys, findings)
+
+    def _flows(
+        self, inputs: Site, region: RegionalFlow | None, cautions: list[str]
+    ) -> FlowRecord | FlowRegime:
+        def read(gauge: dict[str, Any]) -> FlowRecord:
+            record, own = self._record(json.dumps(picked(gauge, *GAUGE_NUMBERS, *GAUGE_KEYS)))
+            cautions.extend(own)
+            return record
+
+        keys = {key: value for key, value in inputs["flow"].items() if key != "spread_cv"}
+        if region and keys.keys() & {"mean_m3s", "area_ratio"}:
+            raise InputError(
+                "[region] sets the mean flow, so remove mean_m3s and area_ratio in [flow]."
+            )
+        statistics = keys | ({"mean_m3s": region.mean_m3s} if region else {})
+        if statistics.keys() == set(STATISTICS) and "analogue" not in inputs:
+            return FlowRegime(**statistics)
+        if "file" not in keys or keys.keys() & {"mean_m3s", "cv"}:
+            raise InputError("[flow] needs either a file, or mean_m3s, cv and cs_cv, and not both.")
+        record, analogue = read(keys), inputs.get("analogue", {})
+        if analogue := analogue | ({"file": keys["analogue"]} if keys.get("analogue") else {}):
+            record = extend_flows(record, read(analogue))
+        if "area_ratio" in keys:
+            record = transfer_flows(record, keys["area_ratio"])
+        fill_days = Argument("hydrology", "fill_days").require(keys.get("fill_days"))
+        record = filled(record, int(fill_days))
+        return _with_mean(record, region.mean_m3s) if region else record
 
 
 def _with_mean(record: FlowRecord, wanted_m3s: float) -> FlowRecord:
@@ -73,69 +188,10 @@ def _with_mean(record: FlowRecord, wanted_m3s: float) -> FlowRecord:
             f"The record has no flows in the months {seasons.named_months(missing)}, so it cannot "
             "be scaled to a yearly mean. Choose another neighbour, or extend it from an analogue."
         )
-    ratio = wanted_m3s / positive("the record's mean flow").require(mean_m3s(record))
+    ratio = wanted_m3s / positive("the record's mean flow").require(seasons.mean_m3s(record))
     note = say(
         "Multiplied the neighbour's flows by {ratio:.4g}, to give the regional mean flow. The "
         "site is taken to share the neighbour's seasons.",
         ratio=ratio,
     )
     return scaled(record, ratio, note)
-
-
-def _read(options: dict[str, Any], path: Path) -> FlowRecord:
-    return read_flows(
-        beside(path, needed(options.pop("file", None), "file", "in [analogue]")), **options
-    )
-
-
-def mean_m3s(flows: Flows) -> float:
-    return flows.mean_m3s if isinstance(flows, FlowRegime) else seasons.mean_m3s(flows)
-
-
-def describe_river(site: SiteDesign, file: SiteFile, flows: Flows, findings: Findings) -> None:
-    if isinstance(flows, FlowRegime):
-        site.regime = flows
-        return
-    site.record = flows
-    shared = file.section("flow", "year_start_month", "correction", "method")
-    if "method" in shared:
-        standard_name("fitting method", shared["method"])
-    Argument("hydrology", "year_start_month").require(shared.get("year_start_month"))
-    # The energy steps through the record, so this curve only goes beside it.
-    with collect_warnings(), suppress(InputError):
-        site.fit = fit_flows(flows, series="all")
-        findings.notes += (
-            site.fit.disagreement(site.fit.beside_record()["p_percent"])
-            if site.fit.in_range
-            else []
-        )
-
-    def fitted(what: str, rank: int, **options: Any) -> tuple[FlowFit | None, pl.DataFrame | None]:
-        fit = rows = None
-        with collect_warnings() as cautions:
-            try:
-                fit = fit_flows(flows, **shared, **options)
-                rows = fit.design_flows()
-            except InputError as error:
-                findings.warn(
-                    rank,
-                    say("{what}: none can be given. {cause}", what=what, cause=message_of(error)),
-                )
-        findings.warn(rank, *(say("{what}: {note}", what=what, note=each) for each in cautions))
-        own = [each for each in (fit.notes if fit else ()) if each not in (*flows.notes, *cautions)]
-        findings.notes += [say("{what}: {note}", what=what, note=each) for each in own]
-        return fit, rows
-
-    site.annual_fit, site.design_flows = fitted(
-        say("Design flows for wet and dry years"), IN_DOUBT, **file.section("flow", "cs_cv")
-    )
-    if flows.step == "day" and (site.annual_fit or seasons.missing_months(flows)):
-        site.flood_fit, site.floods = fitted(
-            say("Floods"),
-            TO_HEED,
-            series="max",
-            cs_cv=file.section("flow").get("flood_cs_cv"),
-            **file.section("flow", "fill_days"),
-        )
-    if site.annual_fit and flows.has_seasons and flows.step != "irregular":
-        site.low_fit, site.low_flows = fitted(say("Low flows"), TO_HEED, series="min30")

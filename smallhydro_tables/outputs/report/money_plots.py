@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from smallhydro_tables.core.language import local
+from smallhydro_tables.core.language import local, translated
 from smallhydro_tables.design.site.optimum import Optimum
 from smallhydro_tables.design.site.result import SiteDesign
-from smallhydro_tables.subjects.finance.formulas import npv_usd
-from smallhydro_tables.subjects.turbines.ranges import turbine_name
+from smallhydro_tables.subjects.finance.formulas import annuity, npv_usd
+from smallhydro_tables.subjects.turbines.ranges import layout_name
 
 MILLION = 1e6
 
@@ -28,7 +28,9 @@ def cash_flow(axes: Any, site: SiteDesign, terms: Mapping[str, float]) -> None:
     ):
         if finance:
             discounted = npv_usd(
-                site.capital_usd, finance.income_usd, terms["discount_percent"], years
+                site.capital_usd,
+                finance.income_usd,
+                annuity(terms["discount_percent"] / 100, years),
             )
             axes.plot(
                 years,
@@ -69,10 +71,6 @@ def best_layouts(optimum: Optimum, count: int = 4) -> pl.DataFrame:
     )
 
 
-def layout_name(turbine: str, units: int) -> str:
-    return local("{count} × {turbine}", count=units, turbine=turbine_name(turbine))
-
-
 def return_against_flow(axes: Any, optimum: Optimum) -> None:
     """For the best few layouts, each flow with its best pipe."""
     by_npv, best = optimum.objective == "npv", optimum.candidates.row(0, named=True)
@@ -86,7 +84,11 @@ def return_against_flow(axes: Any, optimum: Optimum) -> None:
             .unique("design_flow_m3s", keep="first")
             .sort("design_flow_m3s")
         )
-        axes.plot(rows["design_flow_m3s"], rows[column] / size, label=layout_name(turbine, units))
+        axes.plot(
+            rows["design_flow_m3s"],
+            rows[column] / size,
+            label=translated(layout_name(turbine, units)),
+        )
     axes.plot(best["design_flow_m3s"], best[column] / size, "k*", markersize=11)
     low, high = axes.get_ylim()
     axes.set_ylim(

@@ -7,23 +7,23 @@ from typing import Any
 
 from smallhydro_tables.core import charts
 from smallhydro_tables.core.cells import jsonable
-from smallhydro_tables.core.language import speaking
+from smallhydro_tables.core.language import speaking, translated
 from smallhydro_tables.core.names import standard_name
 from smallhydro_tables.core.release.store import rows, rows_where
 from smallhydro_tables.design.basin.settings import described
 from smallhydro_tables.design.energy.annual import spread_note
 from smallhydro_tables.design.hydrology.seasons import ROMAN_MONTHS
-from smallhydro_tables.design.site.money import terms_of
+from smallhydro_tables.design.site.brief import terms_of
 from smallhydro_tables.design.site.optimum import Optimum
+from smallhydro_tables.design.site.parts import ITEMS
 from smallhydro_tables.design.site.result import SiteDesign
 from smallhydro_tables.outputs import pages
 from smallhydro_tables.outputs.bundle.layout import citation_with_note
 from smallhydro_tables.outputs.report import drawing, money_plots, plots
-from smallhydro_tables.subjects.costs.formulas import item_name
 from smallhydro_tables.subjects.pipes import lookups as pipes
 from smallhydro_tables.subjects.pipes.materials import MATERIALS, material_name
 from smallhydro_tables.subjects.turbines.pages import application_chart
-from smallhydro_tables.subjects.turbines.ranges import turbine_name
+from smallhydro_tables.subjects.turbines.ranges import layout_name, turbine_name
 from smallhydro_tables.version import __version__
 
 WIDE_IN, HALF_IN = (7.0, 2.5), (3.5, 2.4)
@@ -42,8 +42,8 @@ FITS = ("fit", "annual_fit", "flood_fit", "low_fit")
 
 
 def as_json(site: SiteDesign, optimum: Optimum | None = None) -> dict[str, Any]:
-    result = jsonable(dataclasses.replace(site, record=None))
-    del result["record"]
+    result = jsonable(dataclasses.replace(site, record=None, inputs=_as_written(site)))
+    del result["record"], result["written_paths"]
     for fit in filter(None, map(result.get, FITS)):
         del fit["flows_m3s"], fit["years"]
     if result["region"]:
@@ -61,13 +61,25 @@ def as_json(site: SiteDesign, optimum: Optimum | None = None) -> dict[str, Any]:
     }
 
 
+def _as_written(site: SiteDesign) -> dict[str, dict[str, Any]]:
+    """A report is passed on, so it shows each path as the site file has it."""
+    paths = site.written_paths or {}
+    return {
+        section: {
+            key: paths.get(value, value) if isinstance(value, str) else value
+            for key, value in keys.items()
+        }
+        for section, keys in site.inputs.items()
+    }
+
+
 def as_html(site: SiteDesign, optimum: Optimum | None = None, lang: str = "en") -> str:
     inputs = [
         (
             f"{section}.{key}".lstrip("."),
             value if isinstance(value, str | float) else json.dumps(value),
         )
-        for section, values in site.inputs.items()
+        for section, values in _as_written(site).items()
         for key, value in values.items()
     ]
     terms = terms_of(site.inputs.get("finance", {}))
@@ -84,10 +96,10 @@ def as_html(site: SiteDesign, optimum: Optimum | None = None, lang: str = "en") 
             sources=_sources(site),
             defaults=_defaults(site),
             pipes=pipes,
-            item_name=item_name,
+            item_name=ITEMS.get,
             turbine_name=turbine_name,
             material_name=material_name,
-            layout_name=money_plots.layout_name,
+            layout_name=lambda *layout: translated(layout_name(*layout)),
             months=ROMAN_MONTHS,
             spread_note=spread_note,
         )

@@ -1,39 +1,28 @@
 """A plant's bill of items, in dollars of the price year. It is a screening estimate."""
 
 from collections.abc import Mapping
+from typing import Any
 
-from smallhydro_tables.core.numeric import Floats
+from smallhydro_tables.core.numeric import Amount, Floats
 from smallhydro_tables.core.release.store import rows, rows_where
 from smallhydro_tables.core.text import say
 
-ITEMS = (
-    "equipment",
-    "powerhouse",
-    "intake",
-    "penstock",
-    "basin",
-    "line",
-    "road",
-    "overheads",
-    "contingency",
-)
-# Rows of the table `prices`, and any quotations such as `equipment_usd`.
-Prices = Mapping[str, float]
-
-
-def item_name(item: str) -> str:
-    names = {
-        "equipment": say("Turbines, generators and governors"),
-        "powerhouse": say("Powerhouse"),
-        "intake": say("Weir and intake"),
-        "penstock": say("Penstock"),
-        "basin": say("Sedimentation basin"),
-        "line": say("Line"),
-        "road": say("Road"),
-        "overheads": say("Overheads"),
-        "contingency": say("Contingency"),
-    }
-    return names[item]
+ITEM_NAMES = {
+    "equipment": say("Turbines, generators and governors"),
+    "powerhouse": say("Powerhouse"),
+    "intake": say("Weir and intake"),
+    "penstock": say("Penstock"),
+    "basin": say("Sedimentation basin"),
+    "line": say("Line"),
+    "road": say("Road"),
+    "overheads": say("Overheads"),
+    "contingency": say("Contingency"),
+}
+# The items that are shares of all the works.
+SURCHARGES = ("overheads", "contingency")
+# Rows of the table `prices`, and any quotations such as `equipment_usd`. The workbook passes its
+# cells through the same formulas.
+Prices = Mapping[str, Any]
 
 
 def prices_with(changes: Prices | None = None) -> dict[str, float]:
@@ -55,38 +44,42 @@ def usd_per_euro(prices: Prices) -> float:
 
 
 def equipment_usd(turbine: str, power_kw: Floats, head_m: Floats, prices: Prices) -> Floats:
-    """One unit (Ogayar and Vidal 2009)."""
-    row = rows_where("equipment_costs", turbine=turbine)[0]
-    eur_per_kw = (
-        row["eur_per_kw"] * power_kw ** row["power_exponent"] * head_m ** row["head_exponent"]
-    )
-    return eur_per_kw * power_kw * usd_per_euro(prices)
+    return unit_usd(rows_where("equipment_costs", turbine=turbine)[0], power_kw, head_m, prices)
+
+
+def unit_usd(row: Mapping[str, Any], power_kw: Amount, head_m: Amount, prices: Prices) -> Amount:
+    """One unit costs a P^b H^c euros for each kW (Ogayar and Vidal 2009)."""
+    a, b, c = row["eur_per_kw"], row["power_exponent"], row["head_exponent"]
+    return a * power_kw**b * head_m**c * power_kw * usd_per_euro(prices)
+
+
+def powerhouse_usd(equipment: Amount, prices: Prices) -> Amount:
+    return prices["powerhouse_share"] * equipment
+
+
+def intake_usd(equipment: Amount, prices: Prices) -> Amount:
+    return prices["intake_share"] * equipment
+
+
+def access_usd(line_km: Any, road_km: Any, prices: Prices) -> dict[str, Any]:
+    return {
+        "line": prices["line_usd_per_km"] * line_km,
+        "road": prices["road_usd_per_km"] * road_km,
+    }
 
 
 def laid_usd_per_kg(material: str, prices: Prices) -> float:
     return prices[f"{material}_usd_per_kg"] * prices[f"{material}_laid_factor"]
 
 
-def bill(
-    equipment: Floats,
-    penstock: Floats,
-    basin: Floats,
-    line_km: float,
-    road_km: float,
-    prices: Prices,
-) -> dict[str, Floats]:
-    """Each item's sum. A quotation replaces its item, and moves only overheads and contingency."""
-    works = {
-        "equipment": equipment,
-        "powerhouse": prices["powerhouse_share"] * equipment,
-        "intake": prices["intake_share"] * equipment,
-        "penstock": penstock,
-        "basin": basin,
-        "line": prices["line_usd_per_km"] * line_km,
-        "road": prices["road_usd_per_km"] * road_km,
-    }
-    works = {item: prices.get(f"{item}_usd", usd) for item, usd in works.items()}
-    total = sum(works.values())
-    return works | {
-        item: prices.get(f"{item}_usd", prices[f"{item}_share"] * total) for item in ITEMS[-2:]
-    }
+def surcharges_usd(works_usd: Amount, prices: Prices) -> dict[str, Amount]:
+    return {item: prices[f"{item}_share"] * works_usd for item in SURCHARGES}
+
+
+def bill(works: Mapping[str, Floats], prices: Prices) -> dict[str, Floats]:
+    """Each item's sum. A quotation replaces its item, and moves only the surcharges."""
+
+    def quoted(items: Mapping[str, Floats]) -> dict[str, Floats]:
+        return {item: prices.get(f"{item}_usd", usd) for item, usd in items.items()}
+
+    return quoted(works) | quoted(surcharges_usd(sum(quoted(works).values()), prices))

@@ -1,8 +1,10 @@
 """Capital is spent at year 0, and each year's equal income comes at its end."""
 
+from typing import Any
+
 import numpy as np
 
-from smallhydro_tables.core.numeric import Array, Floats
+from smallhydro_tables.core.numeric import Amount, Array, Floats
 
 
 def annuity(rate: Floats, years: Floats) -> Array:
@@ -12,30 +14,20 @@ def annuity(rate: Floats, years: Floats) -> Array:
 
 
 def net_income_usd(
-    capital_usd: Floats, energy_mwh: Floats, tariff_usd_per_kwh: Floats, om_percent: Floats
-) -> Floats:
+    capital_usd: Amount, energy_mwh: Amount, tariff_usd_per_kwh: Any, om_percent: Any
+) -> Amount:
     return 1000 * energy_mwh * tariff_usd_per_kwh - capital_usd * om_percent / 100
 
 
-def npv_usd(
-    capital_usd: Floats, income_usd: Floats, discount_percent: Floats, years: Floats
-) -> Array:
-    return income_usd * annuity(discount_percent / 100, years) - capital_usd
+def npv_usd(capital_usd: Amount, income_usd: Amount, annuity: Any) -> Amount:
+    return income_usd * annuity - capital_usd
 
 
 def lcoe_usd_per_kwh(
-    capital_usd: Floats,
-    energy_mwh: Floats,
-    discount_percent: Floats,
-    years: Floats,
-    om_percent: Floats,
-) -> Array:
+    capital_usd: Amount, energy_mwh: Amount, annuity: Any, om_percent: Any
+) -> Amount:
     """The tariff at which the NPV is zero."""
-    return (
-        capital_usd
-        * (1 / annuity(discount_percent / 100, years) + om_percent / 100)
-        / (1000 * energy_mwh)
-    )
+    return capital_usd * (1 / annuity + om_percent / 100) / (1000 * energy_mwh)
 
 
 def irr_percent(payback_years: Floats, years: Floats) -> Array:

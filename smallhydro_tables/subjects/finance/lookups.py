@@ -79,10 +79,11 @@ def finance(
             if never.ndim
             else say("The project never pays back within its life, so it has no IRR.")
         )
+    annuity = formulas.annuity(discount / 100, life)
     return Finance(
-        npv_usd=plain(formulas.npv_usd(capital, income, discount, life)),
+        npv_usd=plain(formulas.npv_usd(capital, income, annuity)),
         irr_percent=plain(formulas.irr_percent(payback, life)),
-        lcoe_usd_per_kwh=plain(formulas.lcoe_usd_per_kwh(capital, energy, discount, life, running)),
+        lcoe_usd_per_kwh=plain(formulas.lcoe_usd_per_kwh(capital, energy, annuity, running)),
         payback_years=plain(payback),
         income_usd=plain(income),
     )

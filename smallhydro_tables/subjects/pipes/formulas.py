@@ -1,10 +1,11 @@
 """Friction, water hammer and strength of a full circular pipe."""
 
 import math
+from typing import Any
 
 import numpy as np
 
-from smallhydro_tables.core.numeric import Floats, choose
+from smallhydro_tables.core.numeric import Amount, Floats, choose
 from smallhydro_tables.core.physics import GRAVITY
 from smallhydro_tables.core.release.store import constant
 
@@ -14,8 +15,6 @@ COLEBROOK_STEPS = 2
 # Water hammer's swing is followed from these shares of the wave's first trip, and up to the
 # shutting of a gate that takes this many trips. That finds its peak to about 1 %.
 SWING_STARTS, SWING_TRIPS = (0.25, 0.5, 0.75, 1.0), 12
-# The swing makes a safe closure less than this many times as long.
-SWING_STRETCH, HALVINGS = 1.25, 19
 
 
 def velocity_ms(flow_m3s: Floats, bore_m: Floats) -> Floats:
@@ -98,24 +97,14 @@ def gate_surge_m(
     return head_m * np.maximum(rise, at_shutting)
 
 
-def gate_closure_s(
-    head_m: Floats, velocity_ms: Floats, length_m: Floats, wave_ms: Floats, rise_m: Floats
-) -> Floats:
-    """`gate_surge_m` reversed, for a rise under that of a sudden stop.
+def least_round_trips(rho: Amount, rise_share: Amount, maximum: Any = np.maximum) -> Amount:
+    """The closure, in round trips of the wave, for a rise that is this share of a sudden stop's.
 
-    The first rise and the limit reverse in closed form. The time that the swing adds is searched.
+    It is the longer of those for the first rise and for Allievi's limit, which reverse in closed
+    form. The swing of the pressure can ask for more: see the table `gate_closures`.
     """
-    rho, ratio = wave_ms * velocity_ms / (2 * GRAVITY * head_m), rise_m / head_m
-    still_open = (1 - ratio / (2 * rho)) / np.sqrt(1 + ratio)
-    for_first = 2 * length_m / wave_ms / (1 - still_open)
-    for_limit = length_m * velocity_ms * np.sqrt(1 + ratio) / (GRAVITY * rise_m)
-    least_s = np.maximum(for_first, for_limit)
-    closure_s, step_s = SWING_STRETCH * least_s, (SWING_STRETCH - 1) * least_s
-    for _ in range(HALVINGS):
-        step_s = step_s / 2
-        holds = gate_surge_m(head_m, velocity_ms, length_m, wave_ms, closure_s - step_s) <= rise_m
-        closure_s = np.where(holds, closure_s - step_s, closure_s)
-    return closure_s
+    root = (1 + 2 * rho * rise_share) ** 0.5
+    return maximum(1 / (1 - (1 - rise_share) / root), root / (2 * rise_share))
 
 
 def steel_wall_per_bore(pressure_m: Floats) -> Floats:

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from smallhydro_tables.core import water
-from smallhydro_tables.core.numeric import SLACK, Arguments, Array, Floats
+from smallhydro_tables.core.numeric import SLACK, Arguments, Array, Flags, Floats
 from smallhydro_tables.core.physics import water_power_kw
 from smallhydro_tables.core.release.store import arrays, constant
-from smallhydro_tables.subjects.pipes import formulas
+from smallhydro_tables.subjects.pipes import closure, formulas
 from smallhydro_tables.subjects.pipes.materials import Wall, holds_vacuum, property_of, wall_of
 
 
@@ -25,7 +25,17 @@ def assess(given: Arguments, material: str, as_paper: bool = False) -> dict[str,
         return head_m + _rise_m(given, material, velocity_ms, wall.wave_speed_ms)
 
     wall = wall_of(material, given, pressure_m)
-    parts: dict[str, Any] = losses(given, material, bore_mm(wall), as_paper)
+    roughness: dict[str, Any] = {"roughness_mm": property_of(material, "roughness_mm")}
+    parts: dict[str, Any] = losses(roughness | dict(given), bore_mm(wall), as_paper)
+    loss_m = parts.pop("loss_m")
+    parts |= {
+        "loss_m_per_m": loss_m / given["length_m"],
+        "loss_m": loss_m,
+        "loss_percent": 100 * loss_m / head_m,
+        "net_head_m": head_m - loss_m,
+        "power_kw": given["efficiency"]
+        * water_power_kw(given["flow_m3s"], np.maximum(head_m - loss_m, 0)),
+    }
     parts |= _pressures(given, material, parts["velocity_ms"], wall)
     holds = parts["max_pressure_m"] <= wall.allowed_pressure_m * SLACK
     bears_handling = material != "steel" or wall.wall_mm * SLACK >= formulas.steel_wall_mm(
@@ -43,40 +53,25 @@ def assess(given: Arguments, material: str, as_paper: bool = False) -> dict[str,
     }
 
 
-def losses(
-    given: Arguments, material: str, bore_mm: Array, as_paper: bool = False
-) -> dict[str, Floats]:
+def losses(given: Arguments, bore_mm: Array, as_paper: bool | Flags = False) -> dict[str, Floats]:
     velocity_ms = formulas.velocity_ms(given["flow_m3s"], bore_mm / 1000)
-    if as_paper:
-        factor: Floats = constant("paper_friction_factor") + 0 * bore_mm
-    else:
-        reynolds = velocity_ms * bore_mm / 1000 / water.viscosity_m2s(given["temp_c"])
-        roughness_mm = (
-            given["roughness_mm"]
-            if "roughness_mm" in given
-            else property_of(material, "roughness_mm")
-        )
-        factor = formulas.friction_factor(reynolds, roughness_mm / bore_mm)
+    reynolds = velocity_ms * bore_mm / 1000 / water.viscosity_m2s(given["temp_c"])
+    factor = formulas.friction_factor(reynolds, given["roughness_mm"] / bore_mm)
+    least_k: Floats = constant("least_fittings_k")
+    if np.any(as_paper):
+        factor = np.where(as_paper, constant("paper_friction_factor") + 0 * bore_mm, factor)
+        least_k = np.where(as_paper, 0, least_k)
     friction_m = formulas.friction_slope(factor, velocity_ms, bore_mm / 1000) * given["length_m"]
     local_m = given.get("local_share", constant("local_share")) * friction_m
     if "fittings_k" in given:
         local_m = given["fittings_k"] * formulas.velocity_head_m(velocity_ms)
-    elif "local_share" not in given and not as_paper:
-        local_m = np.maximum(
-            local_m, constant("least_fittings_k") * formulas.velocity_head_m(velocity_ms)
-        )
-    loss_m = friction_m + local_m
-    net_head_m = given["head_m"] - loss_m
+    elif "local_share" not in given:
+        local_m = np.maximum(local_m, least_k * formulas.velocity_head_m(velocity_ms))
     return {
         "bore_mm": bore_mm,
         "velocity_ms": velocity_ms,
         "friction_factor": factor,
-        "loss_m_per_m": loss_m / given["length_m"],
-        "loss_m": loss_m,
-        "loss_percent": 100 * loss_m / given["head_m"],
-        "net_head_m": net_head_m,
-        "power_kw": given["efficiency"]
-        * water_power_kw(given["flow_m3s"], np.maximum(net_head_m, 0)),
+        "loss_m": friction_m + local_m,
     }
 
 
@@ -110,9 +105,7 @@ def _pressures(
     if material == "pe100":
         closure_s: Floats = formulas.surge_times_closure(velocity_ms, length_m) / margin_m
     else:
-        closure_s = formulas.gate_closure_s(
-            head_m, velocity_ms, length_m, wall.wave_speed_ms, margin_m
-        )
+        closure_s = closure.closure_s(head_m, velocity_ms, length_m, wall.wave_speed_ms, margin_m)
     return {
         "surge_ratio": rise_m / head_m,
         "max_pressure_m": head_m + rise_m,

@@ -333,3 +333,12 @@ def explain_papers_pipe() -> str:
         f"The method of the PE 100 paper is for outer_mm={constant('paper_outer_mm'):g} with "
         f"sdr={constant('paper_sdr'):g} only. Use the method colebrook."
     )
+
+
+def loss_note(pipe: Penstock, flow_m3s: float) -> str:
+    return say(
+        "The penstock for {flow:.4g} m3/s is {name}; it loses {loss:.1f} % of the head.",
+        flow=flow_m3s,
+        name=pipe_name(pipe),
+        loss=pipe.loss_percent,
+    )

@@ -51,3 +51,7 @@ def head_cautions(turbine: Floats, head_m: Any) -> list[str]:
 def warn_outside_heads(turbine: Floats, head_m: Any) -> None:
     for caution in head_cautions(turbine, head_m):
         warn(caution)
+
+
+def layout_name(turbine: str, units: int) -> str:
+    return say("{count} × {turbine}", count=units, turbine=turbine_name(turbine))

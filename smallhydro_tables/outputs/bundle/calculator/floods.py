@@ -33,14 +33,9 @@ class FloodFactors:
         """The factor at any P. It is linear between the rows, and held at the table's edges."""
         cell, neighbours = self.workings.cell, []
         for index, (x, nodes) in enumerate(zip((cs_cv, xl.LN(years), cv), self._axes, strict=True)):
-            x = cell("held", xl.MAX(xl.MIN(nodes), xl.MIN(xl.MAX(nodes), x)))
-            at = cell("row", xl.MIN(xl.MATCH(x, nodes, 1), nodes.value.size - 1))
-            low, high = xl.INDEX(nodes, at), xl.INDEX(nodes, at + 1)
-            share, stride = (
-                cell("share", (x - low) / (high - low)),
-                math.prod(self._shape[index + 1 : -1]),
-            )
-            neighbours.append([((at - 1) * stride, 1 - share), (at * stride, share)])
+            stride = math.prod(self._shape[index + 1 : -1])
+            around = self.workings.neighbours(x, nodes)
+            neighbours.append([((at - 1) * stride, weight) for at, weight in around])
         corners = [
             (cell("corner", 1 + a[0] + b[0] + c[0]), cell("weight", a[1] * b[1] * c[1]))
             for a, b, c in itertools.product(*neighbours)

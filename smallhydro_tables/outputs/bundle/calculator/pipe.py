@@ -3,11 +3,14 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
+from smallhydro_tables.core.grids import release_column
 from smallhydro_tables.core.physics import GRAVITY
 from smallhydro_tables.outputs.bundle.calculator import terms as xl
 from smallhydro_tables.outputs.bundle.calculator.terms import Term
 from smallhydro_tables.outputs.bundle.calculator.workings import Workings
-from smallhydro_tables.subjects.pipes.formulas import LAMINAR_REYNOLDS, SWING_STRETCH
+from smallhydro_tables.subjects.pipes.formulas import LAMINAR_REYNOLDS, least_round_trips
 
 COLEBROOK_STEPS = 8
 
@@ -152,16 +155,27 @@ def penstock(
         cell("margin", allowed_m - head_m),
         cell("sudden stop", wave_ms * velocity_ms / GRAVITY),
     )
-    inertia_ms, root = length_m * velocity_ms / GRAVITY, xl.SQRT(allowed_m / head_m)
-    # With the most that the swing of pressure can add.
-    allievi_s = SWING_STRETCH * xl.MAX(
-        2 * length_m / wave_ms / (1 - (1 - margin_m / sudden_m) / root),
-        inertia_ms * root / margin_m,
+    rho, share = (
+        cell("Allievi's rho", sudden_m / (2 * head_m)),
+        cell("share of it", margin_m / sudden_m),
     )
-    closure_s = xl.IF(
-        sudden_m <= margin_m, 0, size.by_material(2 * inertia_ms / margin_m, allievi_s, allievi_s)
-    )
+    trips = least_round_trips(rho, share, xl.MAX) * _swing_factor(workings, rho, share)
+    allievi_s = cell("closure", trips * 2 * length_m / wave_ms)
+    michaud_s = 2 * length_m * velocity_ms / GRAVITY / margin_m
+    closure_s = xl.IF(sudden_m <= margin_m, 0, size.by_material(michaud_s, allievi_s, allievi_s))
     exists = workings.flag("pipe exists", xl.ISNUMBER(wall_mm), wall_mm > 0, bore_mm > 0)
     return Pipe(
         exists, bore_mm, mass, velocity_ms, loss_m, max_pressure_m, allowed_m, closure_s, holds
     )
+
+
+def _swing_factor(workings: Workings, rho: Term, rise_share: Term) -> Term:
+    (grid,) = release_column("gate_closures", "swing_factor").grids.values()
+    factors = workings.block("swing factor", grid.values.tolist())
+    axes = np.log(grid.nodes["rho"]), grid.nodes["rise_share"]
+    rows, columns = (
+        workings.neighbours(x, workings.across("its rows", nodes.tolist()))
+        for x, nodes in zip((xl.LN(rho), rise_share), axes, strict=True)
+    )
+    corners = [a * b * xl.INDEX(factors, row, column) for row, a in rows for column, b in columns]
+    return workings.cell("swing", sum(corners[1:], corners[0]))

@@ -15,13 +15,13 @@ from smallhydro_tables.outputs.bundle.calculator.sediment import particle_limit_
 from smallhydro_tables.outputs.bundle.calculator.terms import Term
 from smallhydro_tables.outputs.bundle.calculator.turbines import Duty
 from smallhydro_tables.outputs.bundle.calculator.workings import Workings
+from smallhydro_tables.subjects.costs import formulas as costs
 from smallhydro_tables.subjects.costs.formulas import (
-    ITEMS,
-    item_name,
     laid_usd_per_kg,
     price_year,
     prices_with,
 )
+from smallhydro_tables.subjects.finance import formulas as money
 from smallhydro_tables.subjects.pipes.materials import MATERIALS, material_name
 
 WIDTHS = (33, 13, 1, 33, 13)
@@ -81,8 +81,8 @@ def write(form: Form, series: Series) -> None:
     form.note(
         local(
             "Simpler than the report: the efficiency is constant and the pipe's loss is that of "
-            "full flow; the surge comes from the bands, a metal pipe's closing time has up to a "
-            "quarter to spare, and vacuum is not checked; the grid has "
+            "full flow; the surge comes from the bands, "
+            "and vacuum is not checked; the grid has "
             "50 Hz; the basin is a rule of thumb, not a design; there is no dry year and no "
             "search for the optimum. The cost may be wrong by half, and is before tax and loans. "
             "Its formulas are for units of up to 2,000 kW, price micro units high, and do not "
@@ -409,25 +409,14 @@ def _cost(
         "prices are sound", machines.is_known, *form.conditions(line_km, road_km, *prices.values())
     )
 
-    a, b, c = (
-        workings.look_up("equipment_costs", name, turbine=machines.turbine)
+    formula = {
+        name: workings.look_up("equipment_costs", name, turbine=machines.turbine)
         for name in ("eur_per_kw", "power_exponent", "head_exponent")
-    )
-    now, then, rate = (
-        workings.look_up("prices", "value", name=name)
-        for name in ("price_index", "price_index_2009", "eur_per_usd_2009")
-    )
-    equipment = workings.cell(
-        "equipment",
-        a
-        * (power_kw / machines.units) ** b
-        * waterway.net_head_m**c
-        * power_kw
-        * prices["equipment_factor"]
-        * now
-        / then
-        / rate,
-    )
+    }
+    for name in ("price_index", "price_index_2009", "eur_per_usd_2009"):
+        prices[name] = workings.look_up("prices", "value", name=name)
+    unit_usd = costs.unit_usd(formula, power_kw / machines.units, waterway.net_head_m, prices)
+    equipment = workings.cell("equipment", machines.units * unit_usd)
     concrete_m3 = workings.cell(
         "concrete",
         value("rough_concrete_per_flow") * site.flow_m3s
@@ -436,34 +425,32 @@ def _cost(
     concrete = prices["concrete_usd_per_m3"]
     usd = {
         "equipment": equipment,
-        "powerhouse": prices["powerhouse_share"] * equipment,
-        "intake": prices["intake_share"] * equipment,
+        "powerhouse": costs.powerhouse_usd(equipment, prices),
+        "intake": costs.intake_usd(equipment, prices),
         "penstock": waterway.mass_kg
         * waterway.size.by_material(*(prices[f"{each}_usd_per_kg"] for each in MATERIALS)),
         "basin": (value("cost_volume_slope") * concrete + value("cost_volume_intercept"))
         * concrete_m3
         + value("cost_fixed_slope") * concrete
         + value("cost_fixed_intercept"),
-        "line": prices["line_usd_per_km"] * line_km,
-        "road": prices["road_usd_per_km"] * road_km,
+        **costs.access_usd(line_km, road_km, prices),
     }
-    works = [
-        form.show(
-            translated(item_name(item)), f"site_{item}_usd", formula, is_priced, digits=DOLLARS
-        )
-        for item, formula in usd.items()
-    ]
+
+    def shown(items: dict[str, Term]) -> list[Term]:
+        return [
+            form.show(
+                translated(costs.ITEM_NAMES[item]),
+                f"site_{item}_usd",
+                usd,
+                is_priced,
+                digits=DOLLARS,
+            )
+            for item, usd in items.items()
+        ]
+
+    works = shown(usd)
     total = workings.cell("works", sum(works[1:], works[0]))
-    shares = [
-        form.show(
-            translated(item_name(item)),
-            f"site_{item}_usd",
-            prices[f"{item}_share"] * total,
-            is_priced,
-            digits=DOLLARS,
-        )
-        for item in ITEMS[len(works) :]
-    ]
+    shares = shown(costs.surcharges_usd(total, prices))
     return workings.cell("capital", sum(shares, total))
 
 
@@ -494,19 +481,26 @@ def _return(
             discount.equals(0), years, (1 - 1 / (1 + discount / 100) ** years) / (discount / 100)
         ),
     )
-    income_usd = workings.cell("income", 1000 * energy_mwh * tariff - capital_usd * running / 100)
+    income_usd = workings.cell(
+        "income", money.net_income_usd(capital_usd, energy_mwh, tariff, running)
+    )
     is_priced = xl.ISNUMBER(capital_usd)
     form.show(local("Capital, USD"), "site_capital_usd", capital_usd, is_priced, digits=DOLLARS)
     form.show(
         local("Levelised cost, USD/kWh"),
         "site_lcoe_usd_per_kwh",
-        capital_usd * (1 / annuity + running / 100) / (1000 * energy_mwh),
+        money.lcoe_usd_per_kwh(capital_usd, energy_mwh, annuity, running),
         *terms,
         digits="0.000",
     )
     for label, name, formula, digits in (
         (local("Income less running costs, USD a year"), "income_usd", income_usd, DOLLARS),
-        (local("Net present value, USD"), "npv_usd", income_usd * annuity - capital_usd, DOLLARS),
+        (
+            local("Net present value, USD"),
+            "npv_usd",
+            money.npv_usd(capital_usd, income_usd, annuity),
+            DOLLARS,
+        ),
         (
             local("Simple payback, years"),
             "payback_years",

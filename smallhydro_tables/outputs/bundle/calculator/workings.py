@@ -99,6 +99,14 @@ class Workings:
                 self._constants[name] = self.cell(name, xl.term(constant(name)))
         return self._constants[name]
 
+    def neighbours(self, x: Term, nodes: Term) -> list[tuple[Term, Term]]:
+        """The places, from 1, and the weights of the two nodes around x. It is held at the ends."""
+        x = self.cell("held", xl.MAX(xl.MIN(nodes), xl.MIN(xl.MAX(nodes), x)))
+        at = self.cell("row", xl.MIN(xl.MATCH(x, nodes, 1), nodes.value.size - 1))
+        low, high = xl.INDEX(nodes, at), xl.INDEX(nodes, at + 1)
+        share = self.cell("share", (x - low) / (high - low))
+        return [(at, 1 - share), (at + 1, share)]
+
     def between(self, label: str, x: Term, xs: Term, ys: Term) -> Term:
         """Linear in a rising list, and held at its ends."""
         x = self.cell(f"{label}: at", xl.MAX(xl.MIN(xs), xl.MIN(xl.MAX(xs), x)))

@@ -1,0 +1,102 @@
+"""A basin's cost at other design flows and widths."""
+
+import functools
+import json
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from smallhydro_tables.core.numeric import Array
+from smallhydro_tables.core.release.store import constant, per_release
+from smallhydro_tables.core.text import collect_warnings, message_of, say
+from smallhydro_tables.design.basin import search
+from smallhydro_tables.design.basin.criteria import criteria
+from smallhydro_tables.design.basin.design import (
+    FLOW_M3S,
+    NoBasinError,
+    brief_of,
+    desander,
+    grain_mm,
+)
+from smallhydro_tables.design.basin.layout import lay_out
+from smallhydro_tables.design.basin.result import Desander
+from smallhydro_tables.design.basin.settings import WIDTH_M
+
+# The flow at which basins start to fail is found to this step of its logarithm to base 2.
+EDGE_STEP = 2**-7
+# So many designed costs are kept, for the next site with the same sediment and ground.
+KEPT = 4096
+
+
+def basin_or_reason(
+    flow_m3s: float, head_m: float, turbine: str, options: Mapping[str, Any]
+) -> Desander | str:
+    """A mistaken option is an error. A basin that cannot be built gives the reason."""
+    if FLOW_M3S.broken({"flow_m3s": np.asarray(flow_m3s)}):
+        return say(
+            "Basins are designed for {low:g} to {high:g} m3/s, not for {flow:.4g}.",
+            low=FLOW_M3S.low,
+            high=FLOW_M3S.high,
+            flow=flow_m3s,
+        )
+    try:
+        return desander(flow_m3s, head_m, turbine, **options)
+    except NoBasinError as error:
+        return message_of(error)
+
+
+@per_release
+def _log_costs() -> Callable[[str, float], float]:
+    @functools.lru_cache(KEPT)
+    def log_cost(options_as_json: str, log2_flow: float) -> float:
+        # With the grain and the rack given, the head and the type change no dimension.
+        with collect_warnings():
+            basin = basin_or_reason(2**log2_flow, 100, "francis", json.loads(options_as_json))
+        return math.nan if isinstance(basin, str) or not basin.ok else math.log(basin.cost_usd)
+
+    return log_cost
+
+
+def cost_curve(
+    head_m: float, turbine: str, options: Mapping[str, Any]
+) -> Callable[[Array, float], Array]:
+    """The cost at any flows, or NaN where the basin fails.
+
+    Basins are designed at each `step` of the flow's logarithm to base 2, and more closely where
+    they start to fail. Between them the cost is a power of the flow.
+    """
+    with collect_warnings():
+        usual = {"d_mm": options.get("d_mm") or grain_mm(turbine, head_m, [])}
+    usual["rack_clearance_mm"] = constant(f"rack_clearance_{turbine}_mm")
+    designed = functools.partial(_log_costs(), json.dumps(usual | dict(options), sort_keys=True))
+
+    def log_cost(log2_flow: float, step: float) -> float:
+        start = math.floor(log2_flow / step) * step
+        low, high = designed(start), designed(start + step)
+        if math.isnan(low) != math.isnan(high) and step > EDGE_STEP:
+            return log_cost(log2_flow, step / 2)
+        return low + (high - low) * (log2_flow - start) / step
+
+    def cost_usd(flows_m3s: Array, step: float) -> Array:
+        distinct, place = np.unique(np.log2(flows_m3s), return_inverse=True)
+        return np.exp([log_cost(each, step) for each in distinct])[place].reshape(flows_m3s.shape)
+
+    return cost_usd
+
+
+def other_widths(
+    basin: Desander, head_m: float, turbine: str, options: Mapping[str, Any]
+) -> pl.DataFrame:
+    """The length and cost of the best basin of each width, from half to twice this one's."""
+    own = {name: value for name, value in options.items() if name != "width_m"}
+    with collect_warnings():
+        brief, _, _ = brief_of(
+            basin.flow_m3s, head_m, turbine, **own, penstock_bore_m=basin.penstock_bore_m
+        )
+    widths_m = (basin.width_m * np.geomspace(0.5, 2, 21)).clip(WIDTH_M.low, WIDTH_M.high)
+    parts = lay_out(brief, widths_m, search.cheapest_depths(brief, widths_m)[0])
+    columns = {name: parts[name] for name in ("width_m", "length_m", "cost_usd")}
+    return pl.DataFrame(columns | {"ok": sum(each.excess for each in criteria(brief, parts)) == 0})

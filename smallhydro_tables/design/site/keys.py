@@ -1,0 +1,63 @@
+"""The kinds of value in a site file, of which each section is declared."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model
+
+from smallhydro_tables.core.errors import InputError
+
+
+def _number(value: object) -> float:
+    # "1,500" could be either, so it is not taken.
+    if isinstance(value, str) and not re.fullmatch(r"\s*[1-9]\d{0,2},\d{3}\s*", value):
+        value = float(value.replace(",", "."))
+    if (
+        isinstance(value, int | float | np.integer | np.floating)
+        and not isinstance(value, bool)
+        and (value == 0 or (-1e9 < value < 1e9 and abs(float(value)) > 1e-9))
+    ):
+        return float(value)
+    raise ValueError
+
+
+def _numbers(value: Any) -> float | list[float]:
+    return [*map(_number, value)] if np.ndim(np.asarray(value, object)) else _number(value)
+
+
+def _text(value: object) -> object:
+    return str(value) if type(value) is int or isinstance(value, os.PathLike) else value
+
+
+def _kind(values: Any, description: str, *converters: Any) -> Any:
+    validators = map(BeforeValidator, converters)
+    return Annotated[values | None, *validators, Field(None, description=description)]
+
+
+NUMBER = _kind(float, "a number such as 0.42, under 1e9", _number)
+TEXT = _kind(str, "text in quotes", _text)
+SWITCH = _kind(bool, "true or false")
+COLUMNS = _kind(list[str | int] | str | int, "a list of headers or numbers")
+MONTHLY = _kind(float | list[float], "a number, or a list of twelve", _numbers)
+MONTHS = _kind(list[int], "a list of months, as [12, 1, 2]")
+POINTS = _kind(list[Any], "a list of points")
+
+
+def section(numbers: Iterable[str], **others: Any) -> type[BaseModel]:
+    """The keys that are numbers, and then the others with their kinds."""
+    keys: dict[str, Any] = dict.fromkeys(numbers, NUMBER) | others
+    config = ConfigDict(extra="forbid", strict=True)
+    return create_model("Section", __config__=config, **keys)
+
+
+def picked(keys: Mapping[str, Any], *names: str) -> dict[str, Any]:
+    return {name: keys[name] for name in names if name in keys}
+
+
+def require_key(value: Any, key: str, where: str) -> Any:
+    if value is None:
+        raise InputError(f"It needs {key} {where}. `smallhydro site --init` writes an example.")
+    return value

@@ -1,0 +1,92 @@
+"""The sedimentation basin. The head is measured from its forebay, so it loses none."""
+
+import functools
+import math
+from typing import Any
+
+from smallhydro_tables.core.names import codes
+from smallhydro_tables.core.numeric import Floats
+from smallhydro_tables.core.text import collect_warnings, say
+from smallhydro_tables.design.basin import settings
+from smallhydro_tables.design.basin.costs import basin_or_reason, cost_curve, other_widths
+from smallhydro_tables.design.basin.result import Desander
+from smallhydro_tables.design.site.findings import ASSUMED, FAILS, IN_DOUBT, TO_HEED
+from smallhydro_tables.design.site.keys import POINTS, picked, section
+from smallhydro_tables.design.site.part import Part, Plants, Said, is_one
+from smallhydro_tables.design.site.river import SiteRiver
+from smallhydro_tables.reading.site_file import Site
+from smallhydro_tables.subjects.costs.formulas import Prices
+from smallhydro_tables.subjects.turbines.ranges import head_cautions
+
+BASIN_PRICES = ("concrete_usd_per_m3", "earth_usd_per_m3", "protection_usd_per_m2")
+
+
+class Basin(Part):
+    """Its grain is the turbine's and its outlet the penstock's, so it is designed after them."""
+
+    order, title = 20, say("Sedimentation basin")
+    sections = {
+        "sediment": section(
+            ["width_m", "d_mm", "rack_clearance_mm", "cross_slope", "chambers", *settings.FIELDS],
+            **dict.fromkeys(["river_profile", "profile", "cross_sections"], POINTS),
+        )
+    }
+
+    def __init__(self, inputs: Site, river: SiteRiver | None) -> None:
+        super().__init__(inputs, river)
+        self.head_m = inputs[""]["head_m"]
+        self.options = picked(inputs[""], "temp_c", "country", "concrete_usd_per_m3")
+        self.options |= picked(inputs.get("prices", {}), *BASIN_PRICES) | inputs.get("sediment", {})
+        self._designed = functools.cache(self._design)
+
+    def _design(
+        self, flow_m3s: float, turbine: str, bore_mm: float | None
+    ) -> tuple[Any, list[str]]:
+        bore = {"penstock_bore_m": bore_mm and bore_mm / 1000}
+        with collect_warnings() as cautions:
+            return basin_or_reason(flow_m3s, self.head_m, turbine, self.options | bore), cautions
+
+    def designed(self, plant: Plants) -> tuple[Desander | str, list[str]]:
+        """One plant's basin or why it has none, and the cautions."""
+        if plant["turbine"] is None:
+            return say("Without a turbine there is no grain to design for."), []
+        return self._designed(plant["design_flow_m3s"], plant["turbine"], plant.get("bore_mm"))
+
+    def cost_usd(self, plants: Plants, prices: Prices) -> dict[str, Floats]:
+        if not is_one(plants):
+            curve = cost_curve(self.head_m, plants["turbine"], self.options)
+            return {"basin": curve(plants["design_flow_m3s"], plants["basin_step"])}
+        basin, _ = self.designed(plants)
+        return {"basin": math.nan if isinstance(basin, str) else basin.cost_usd}
+
+    def findings(self, plant: Plants, prices: Prices) -> Said:
+        basin, cautions = self.designed(plant)
+        if plant["turbine"] is None:
+            yield IN_DOUBT, say("Basin: {note}", note=basin)
+            return
+        # The turbine's range is judged at the net head, not at this static one.
+        outside = head_cautions(codes("turbine", plant["turbine"]), self.head_m)
+        yield from ((TO_HEED, each) for each in cautions if each not in outside)
+        if isinstance(basin, str):
+            yield FAILS, say("Basin: {note}", note=basin)
+            return
+        yield from ((ASSUMED, note) for note in basin.notes)
+        if not basin.ok:
+            yield FAILS, say("Basin: {note}", note=basin.notes[-1])
+
+    def summary(self, plant: Plants) -> str | None:
+        if isinstance(basin := self.designed(plant)[0], str):
+            return None
+        return say(
+            "{count} × {length:.1f} × {width:.2f} m, for grains of {grain:g} mm",
+            count=basin.chambers,
+            length=basin.length_m,
+            width=basin.chamber_width_m,
+            grain=basin.d_mm,
+        )
+
+    def details(self, plant: Plants) -> dict[str, Any]:
+        if isinstance(basin := self.designed(plant)[0], str):
+            return {}
+        widths = other_widths(basin, self.head_m, plant["turbine"], self.options)
+        return {"basin": basin, "basin_widths": widths}
