@@ -1,12 +1,18 @@
 """Penstocks."""
 
+import numpy as np
 import polars as pl
 
 from builders import catalog
+from smallhydro_tables.core.numeric import Array, Floats
+from smallhydro_tables.core.physics import GRAVITY
 from smallhydro_tables.core.release.store import constant
 from smallhydro_tables.subjects.pipes import formulas as pipes
 from smallhydro_tables.subjects.pipes.lookups import penstock
 from smallhydro_tables.subjects.pipes.tables import steel_wall_of
+
+# The swing makes a safe closure less than this many times as long.
+SWING_STRETCH, HALVINGS = 1.25, 22
 
 
 def build() -> catalog.Tables:
@@ -18,6 +24,7 @@ def build() -> catalog.Tables:
     walls = catalog.grid("pipes", "bore_mm", "pressure_m")
     yield "steel_walls", walls.with_columns(wall_mm=steel_wall_of(walls))
     yield "ductile_pipes", catalog.csv("pipes/ductile_pipes")
+    yield "gate_closures", _gate_closures()
 
 
 def _pe_pipes() -> pl.DataFrame:
@@ -62,3 +69,23 @@ def _losses(pe_pipes: pl.DataFrame) -> pl.DataFrame:
         friction_factor=result.friction_factor,
         loss_m_per_m=result.loss_m_per_m,
     ).filter(pl.col("velocity_ms").is_between(slowest, fastest))
+
+
+def round_trips(rho: Floats, rise_share: Floats) -> Array:
+    """`gate_surge_m` reversed by halving, on a pipe with a head of 1 m and a round trip of 1 s."""
+    least = pipes.least_round_trips(rho, rise_share)
+    trips, step = SWING_STRETCH * least, (SWING_STRETCH - 1) * least
+    for _ in range(HALVINGS):
+        step = step / 2
+        rise_m = pipes.gate_surge_m(1, 2 * GRAVITY * rho, 0.5, 1, trips - step)
+        trips = np.where(rise_m <= 2 * rho * rise_share, trips - step, trips)
+    return np.asarray(trips)
+
+
+def _gate_closures() -> pl.DataFrame:
+    grid = catalog.grid("pipes", "rho", "rise_share")
+    rho, share = grid["rho"].to_numpy(), grid["rise_share"].to_numpy()
+    least = pipes.least_round_trips(rho, share)
+    # A sudden stop's rise comes with any closure of up to one round trip, so there is no search.
+    factor = np.where(share < 1, round_trips(rho, share) / least, 1).round(4)
+    return grid.with_columns(round_trips=factor * least, swing_factor=factor)

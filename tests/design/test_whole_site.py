@@ -8,11 +8,11 @@ import numpy as np
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
+from smallhydro_tables.design.site.design import designed, inputs_of
+from smallhydro_tables.design.site.estimates import Estimator
 
 import smallhydro_tables as sht
 from examples import built_plants
-from smallhydro_tables.design.site.design import designed, inputs_of
-from smallhydro_tables.design.site.estimates import Estimator
 from smallhydro_tables.design.site.file import KEYS
 from smallhydro_tables.design.site.optimum import _with_choices
 from smallhydro_tables.design.site.result import Findings

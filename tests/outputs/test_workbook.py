@@ -302,9 +302,8 @@ def test_the_site_sheet_agrees_with_python(recalculated):
             discount_percent=given["discount_percent"],
         )
         if np.isfinite(pipe.min_closure_s):
-            spare = 1 if pipe.material == "pe100" else 1.25
             closure_s = read(book, "site_min_closure_s")
-            assert 0.999 * pipe.min_closure_s <= closure_s <= 1.001 * spare * pipe.min_closure_s
+            assert closure_s == pytest.approx(pipe.min_closure_s, rel=1e-3)
         names = "velocity_ms loss_m net_head_m max_pressure_m allowed_pressure_m power_kw"
         expected = {
             name: getattr(pipe, name) for name in names.split() if np.isfinite(getattr(pipe, name))

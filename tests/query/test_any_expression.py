@@ -22,6 +22,13 @@ SITE = {"head_m": [9, 40, 120], "flow_m3s": [0.3, 0.1, 1.2]}
 ARGUMENTS = {
     "density": {"kp": [1, 0.3, 2], **RIVER},
     "ordinate": {"p_percent": [95, 0.01, 50], **RIVER},
+    "gate_closure": {
+        "head_m": [120, 30, 600],
+        "velocity_ms": [3, 2, 1],
+        "length_m": [1000, 50, 900],
+        "wave_speed_ms": [1000, 900, 1100],
+        "rise_m": [60, 25, 200],
+    },
     "flood_ordinate": {"p_percent": [1, 0.01, 50], **RIVER, "years": [10, 37, 100]},
     "exceedance": {"kp": [1, 0.3, 2], **RIVER},
     "probability_between": {"kp_low": [0.9, 0.1, 0.5], "kp_high": [1, 2, 3], **RIVER},

@@ -10,6 +10,7 @@ import pytest
 from fluids.friction import Colebrook
 
 import smallhydro_tables as sht
+from builders.pipes import round_trips
 from smallhydro_tables.subjects.pipes import formulas
 from smallhydro_tables.subjects.pipes.lookups import closure_note, pipe_cautions
 
@@ -96,7 +97,23 @@ def test_the_rise_is_never_short_of_it():
 @pytest.mark.parametrize("closure_s", [4, 5, 20])
 def test_the_closure_for_a_rise_is_the_one_that_gave_it(head_m, closure_s):
     rise_m = formulas.gate_surge_m(head_m, 3, 1000, 1000, closure_s)
-    assert formulas.gate_closure_s(head_m, 3, 1000, 1000, rise_m) == pytest.approx(closure_s)
+    sudden_m = 1000 * 3 / 9.81
+    trips = round_trips(sudden_m / (2 * head_m), rise_m / sudden_m)
+    assert 2 * trips == pytest.approx(closure_s)
+
+
+def test_between_its_rows_the_tables_closure_is_the_solved_one():
+    rng = np.random.default_rng(0)
+    rho, share = np.exp(rng.uniform(-4, 6, 20_000)), rng.uniform(1e-4, 1, 20_000)
+    tabulated = sht.gate_closure(1, 2 * 9.81 * rho, 0.5, 1, 2 * rho * share)
+    assert tabulated == pytest.approx(round_trips(rho, share), rel=0.01)
+
+
+@pytest.mark.parametrize(("head_m", "rise_m"), [(30, 40), (120, 60), (130, 190), (600, 90)])
+def test_the_tables_closure_gives_the_rise_by_the_method_of_characteristics(head_m, rise_m):
+    closure_s = sht.gate_closure(head_m, 3, 1000, 1000, rise_m)
+    assert characteristics_rise_m(head_m, closure_s) == pytest.approx(rise_m, rel=0.01)
+    assert sht.gate_closure(head_m, 3, 1000, 1000, 1000 * 3 / 9.81 + 1e-6) == 0
 
 
 def test_a_wall_follows_the_closure_and_a_thin_one_fails():

@@ -41,3 +41,10 @@ def pipes(style: str, **options: Any) -> None:
     brief = ["outer_mm", "sdr", "pn_bar", "mass_kg_per_m", "velocity_ms", "loss_percent"]
     brief += ["max_pressure_m", "allowed_pressure_m", "min_closure_s", "material", "wall_mm"]
     show_frame(frame[brief] if style == "table" else frame, style)
+
+
+@command("gate-closure")
+@required("closure", "head_m", "velocity_ms", "length_m", "wave_speed_ms", "rise_m")
+def gate_closure(style: str, **options: Any) -> None:
+    """The shortest closure of a gate that keeps the water hammer within a limit."""
+    show_record({"closure_s": sht.gate_closure(**options)}, style)

@@ -123,3 +123,16 @@ END{% endcall %};
     {% endcall %}{% endcall %}{% endcall %}
 {% endcall %}
 {% endblock %}
+
+{% block gate_closure %}
+{% call lookup("gate_closure", "head_m, velocity_ms, length_m, wave_speed_ms, rise_m") %}
+    {% set sudden_m = "((_a).wave_speed_ms * (_a).velocity_ms / %s)" % g %}
+    {% call let("_g", "{'rho': %s / (2 * (_a).head_m), 'share': (_a).rise_m / %s, 'root': sqrt(1 + (_a).rise_m / (_a).head_m)}" % (sudden_m, sudden_m)) %}
+    CASE WHEN (_g).share >= 1 THEN 0 ELSE
+        2 * (_a).length_m / (_a).wave_speed_ms
+        * greatest(1 / (1 - (1 - (_g).share) / (_g).root), (_g).root / (2 * (_g).share))
+        * {{ interpolated("gate_closures", "swing_factor", {"rho": "(_g).rho", "rise_share": "(_g).share"}) }}
+    END
+    {% endcall %}
+{% endcall %}
+{% endblock %}

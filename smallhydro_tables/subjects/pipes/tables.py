@@ -1,5 +1,6 @@
 """Tables of penstocks."""
 
+import numpy as np
 import polars as pl
 
 from smallhydro_tables.core.declare import (
@@ -14,13 +15,46 @@ from smallhydro_tables.core.declare import (
     rises,
     text,
 )
+from smallhydro_tables.core.grids import EXACT
 from smallhydro_tables.core.numeric import Flags, Floats, Numbers
+from smallhydro_tables.core.physics import GRAVITY
 from smallhydro_tables.core.release.store import constant
 from smallhydro_tables.subjects.pipes import formulas as pipes
+from smallhydro_tables.subjects.pipes.closure import gate_closure
 from smallhydro_tables.subjects.pipes.lookups import penstock
 
 OUTER_MM = number("Outer diameter", "mm", low=90, high=1600)
 SDR = number("Standard dimension ratio: diameter over wall", low=7.4, high=41)
+
+
+def _closure_at(at: pl.DataFrame) -> dict[str, Floats]:
+    rho, share = at["rho"].to_numpy(), at["rise_share"].to_numpy()
+    trips = gate_closure(1, 2 * GRAVITY * rho, 0.5, 1, 2 * rho * share * (1 - 1e-12))
+    return {"swing_factor": trips / pipes.least_round_trips(rho, share)}
+
+
+def _characteristics_agree(frame: pl.DataFrame) -> Flags:
+    """Heads are over the static head and velocities over the first. Closures of up to 60 trips."""
+    rho, share, trips = (frame[name].to_numpy() for name in ("rho", "rise_share", "round_trips"))
+    reaches, impedance = 12, 2 * rho
+    heads, velocities, highest = (
+        np.ones((reaches + 1, len(rho))),
+        np.ones((reaches + 1, len(rho))),
+        0 * rho,
+    )
+    for step in range(1, 2 * reaches * 62):
+        down, up = (heads + impedance * velocities)[:-1], (heads - impedance * velocities)[1:]
+        gate = np.maximum(1 - step / (2 * reaches * trips), 0) ** 2
+        at_gate = np.sqrt(np.maximum((gate * rho) ** 2 + gate * down[-1], 0)) - gate * rho
+        heads = np.vstack([heads[0], (down[:-1] + up[1:]) / 2, down[-1] - impedance * at_gate])
+        velocities = np.vstack(
+            [(1 - up[0]) / impedance, (down[:-1] - up[1:]) / 2 / impedance, at_gate]
+        )
+        highest = np.maximum(highest, heads[-1] - 1)
+    ratio = highest / (impedance * share)
+    # A quick closure at a high rho ends before the rise reaches Allievi's limit, which is safe.
+    is_limit = (rho > 1.5) & (frame["swing_factor"].to_numpy() == 1)
+    return ((ratio < 1.015) & ((ratio > 0.98) | is_limit)) | (trips > 60)
 
 
 def _geometry_holds(_: pl.DataFrame) -> pl.Expr:
@@ -181,6 +215,27 @@ TABLES = [
                 / (8400 + 3 * pl.col("pressure_class"))
             )
         },
+    ),
+    declare(
+        "gate_closures",
+        "Safe closure of a gate",
+        "The shortest even closure, in round trips 2L/c of the pressure wave, that keeps the rise "
+        "in pressure to a share of that of a sudden stop, c·v/g. Allievi's ρ is c·v/(2g·H). "
+        "Friction is neglected. A quick closure with ρ above 1.5 has time to spare.",
+        columns={
+            "rho": above_zero("Allievi's ρ"),
+            "rise_share": number("Allowed rise over that of a sudden stop", low=0, high=1),
+            "round_trips": number("Time of closure over 2L/c", low=1),
+            "swing_factor": number(
+                "What the swing of pressure multiplies the time by", low=1, high=1.25
+            ),
+        },
+        key=["rho", "rise_share"],
+        role="both",
+        since="1.2.0",
+        scales={"rho": "log", "rise_share": "linear", "round_trips": EXACT},
+        exact=Exact("gate_closure", _closure_at),
+        physics={"the method of characteristics gives no higher rise": _characteristics_agree},
     ),
     declare(
         "surge_bands",
