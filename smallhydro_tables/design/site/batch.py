@@ -1,0 +1,141 @@
+"""`design_sites` and `optimise_sites`: a row of results for each row of a table."""
+
+import math
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.numeric import require_choice
+from smallhydro_tables.core.text import warn
+from smallhydro_tables.design.site.brief import Brief, resolve
+from smallhydro_tables.design.site.file import KEYS, overlaid, read_inputs, resolve_paths
+from smallhydro_tables.design.site.findings import sorted_out
+from smallhydro_tables.design.site.optimum import OBJECTIVES, Design, optimise
+from smallhydro_tables.design.site.result import design
+from smallhydro_tables.design.site.river import Rivers
+from smallhydro_tables.reading.bytes.files import naming
+from smallhydro_tables.reading.named.sites import read_sites
+
+NUMBERS = ("design_flow_m3s", "power_kw", "sold_mwh", "capital_usd", "npv_usd", "lcoe_usd_per_kwh")
+COLUMNS: dict[str, Any] = {
+    "name": pl.String,
+    "ok": pl.Boolean,
+    "turbine": pl.String,
+    "units": pl.Int64,
+}
+COLUMNS |= dict.fromkeys(NUMBERS, pl.Float64) | {"warnings": pl.String}
+# The search's first pass tries only one design flow in so many.
+STRIDE = 4
+Base = str | Path | Mapping[str, Any] | None
+Progress = Callable[[int, int], None]
+
+
+def design_sites(
+    table: Any, *, base: Base = None, progress: Progress | None = None
+) -> pl.DataFrame:
+    """`design_site` for each row of a table. A bad row does not stop the others.
+
+    Parameters
+    ----------
+    table
+        A file or a frame. Its columns are keys of a site file, such as `head_m` and
+        `penstock.length_m`. An empty cell keeps the base's value.
+    base
+        A site file or a dict, with the keys that the sites share.
+    progress
+        Called with the number of rows done, and of all rows.
+
+    Returns
+    -------
+    A frame with a row for each site, in order: `name`, `ok`, `turbine`, `units`,
+    `design_flow_m3s`, `power_kw`, `sold_mwh`, `capital_usd`, `npv_usd`, `lcoe_usd_per_kwh` and
+    `warnings`, worst first. Where `ok` is false, `warnings` says why.
+
+    Examples
+    --------
+    >>> sites = {"head_m": [400, -1], "design_flow_m3s": [0.42, 1]}
+    >>> design_sites(sites)["ok", "turbine"].rows()
+    [(True, 'pelton'), (False, None)]
+    """
+    return _each_site(table, base, design, progress)
+
+
+def optimise_sites(
+    table: Any,
+    *,
+    base: Base = None,
+    objective: str | None = "npv",
+    progress: Progress | None = None,
+) -> pl.DataFrame:
+    """`optimise_site` for each row of a table. A bad row does not stop the others.
+
+    Parameters
+    ----------
+    table, base, progress
+        As for `design_sites`.
+    objective
+        As for `optimise_site`. None takes "npv", or "lcoe" where a site has no tariff or nothing
+        pays.
+
+    Returns
+    -------
+    The frame of `design_sites`, with each site's best design.
+    """
+    if objective is not None:
+        require_choice("objective", objective, list(OBJECTIVES))
+    return _each_site(
+        table, base, lambda brief: optimise(brief, objective, stride=STRIDE).best, progress
+    )
+
+
+def _each_site(
+    table: Any, base: Base, solve: Callable[[Brief], Design], progress: Progress | None
+) -> pl.DataFrame:
+    notes: list[str] = []
+    with naming(base):
+        shared = read_inputs({} if base is None else base, notes)
+        resolve_paths(shared, base)
+    with naming(table):
+        count, sites = read_sites(table, KEYS, notes)
+    for note in notes:
+        warn(note)
+    rivers, rows = Rivers(), []
+    for number, keys in enumerate(sites, start=1):
+        row = {"name": str(keys[""].get("name", f"row {number}")), "ok": False}
+        try:
+            own = read_inputs(keys, [])
+            resolve_paths(own, table)
+            rows.append(row | _results(*solve(resolve(overlaid(shared, own), rivers))))
+        except InputError as error:
+            rows.append(row | {"warnings": str(error)})
+        if progress:
+            progress(number, count)
+    return pl.DataFrame(rows, COLUMNS).fill_nan(None)
+
+
+def _results(brief: Brief, plant: dict[str, Any], findings: Any) -> dict[str, Any]:
+    warnings, _, ok = sorted_out(findings)
+    found = (
+        plant
+        | {"sold_mwh": plant["energy_mwh"]}
+        | (vars(plant["finance"]) if "finance" in plant else {})
+    )
+    return {name: float(found.get(name, math.nan)) for name in NUMBERS} | {
+        "ok": ok,
+        "turbine": plant["turbine"],
+        "units": plant["turbine"] and plant["units"],
+        "warnings": " ".join(warnings),
+    }
+
+
+def named_files(table: Any, base: Base) -> list[Path]:
+    """The files that the sites read, which no output may replace."""
+    with naming(base):
+        paths = [*resolve_paths(read_inputs({} if base is None else base, []), base)]
+    with naming(table):
+        for keys in read_sites(table, KEYS, [])[1]:
+            paths += resolve_paths(keys, table)
+    return [Path(path) for path in set(paths)]

@@ -1,0 +1,135 @@
+"""A table of sites, whose columns are keys of the site file."""
+
+import difflib
+import json
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from smallhydro_tables.core.cells import FORMULA_START
+from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.text import say
+from smallhydro_tables.reading.bytes.files import read_bytes
+from smallhydro_tables.reading.cells import numbers
+from smallhydro_tables.reading.cells.frames import as_frame
+from smallhydro_tables.reading.cells.sheets import WORKBOOK, Sheet, parquet_frame, sheets_of
+from smallhydro_tables.reading.named.columns import HEADER_ROWS, end_of_table
+from smallhydro_tables.reading.site_file import Site
+
+# What each key must be, by section.
+Keys = Mapping[str, Mapping[str, str]]
+
+
+def read_sites(source: Any, keys: Keys, notes: list[str]) -> tuple[int, Iterator[Site]]:
+    """The number of rows, and each row's keys by section. An empty cell gives no key."""
+    kinds = {
+        f"{section}.{key}".lstrip("."): kind
+        for section in keys
+        for key, kind in keys[section].items()
+    }
+    frame, delimiter = _cells(source, kinds, notes)
+    names = [_key_of(header, kinds) for header in frame.columns]
+    if twice := sorted({name for name in names if names.count(name) > 1}):
+        raise InputError(f"It has more than one column for {twice[0]}. Keep one.")
+    frame = frame.rename(dict(zip(frame.columns, names, strict=True)))
+    texts = [name for name in names if frame[name].dtype == pl.String]
+    frame = frame.with_columns(pl.col(texts).str.strip_chars())
+    # The table's numbers are read together, so that they share one decimal mark.
+    typed = [frame[name].fill_null("") for name in texts if kinds[name].startswith("a number")]
+    parsed = numbers.parse(typed, delimiter, None, notes) if typed else []
+    values = {text.name: found for text, found in zip(typed, parsed, strict=True)}
+
+    def sites() -> Iterator[Site]:
+        for index, row in enumerate(frame.iter_rows(named=True)):
+            site: Site = {"": {}}
+            for name, cell in row.items():
+                if cell is not None and cell != "" and cell == cell:
+                    section, _, key = name.rpartition(".")
+                    number = values[name][index] if name in values else None
+                    site.setdefault(section, {})[key] = (
+                        _value(cell, kinds[name]) if number is None else number
+                    )
+            yield site
+
+    return frame.height, sites()
+
+
+def _cells(source: Any, kinds: Mapping[str, str], notes: list[str]) -> tuple[pl.DataFrame, str]:
+    if not isinstance(source, str | Path):
+        return as_frame(source), WORKBOOK
+    data = read_bytes(source)
+    if (frame := parquet_frame(data)) is not None:
+        return frame, WORKBOOK
+    headed = [
+        (sheet, row)
+        for sheet in sheets_of(data, notes)
+        if (row := _header_row(sheet, kinds)) is not None
+    ]
+    if not headed:
+        raise InputError(
+            "No row of it is a header with keys of a site file, such as name, head_m and "
+            "penstock.length_m. Add or rename the columns."
+        )
+    sheet, row = headed[0]
+    if len(headed) > 1:
+        notes.append(
+            say("Read sheet {sheet} only; others have such a table too.", sheet=sheet.name)
+        )
+    if (stop := end_of_table(sheet, row + 1)) < sheet.cells.height:
+        place, text = sheet.place(stop), sheet.text(stop, stop + 1)[:40]
+        notes.append(
+            say("Skipped notes below the table, from {place}: {text!r}.", place=place, text=text)
+        )
+    columns: list[pl.Series] = []
+    for header, cells in zip(sheet.cells.row(row), sheet.cells[row + 1 : stop], strict=True):
+        if not header and (cells != "").any():
+            raise InputError(
+                f"{sheet.shown(row + 1 + int((cells != '').arg_max() or 0))} has a cell with no "
+                "header. Name its column, or see whether a number was split at its comma."
+            )
+        if header in (each.name for each in columns):
+            raise InputError(f"It has more than one column for {header}. Keep one.")
+        columns += [cells.alias(header)] if header else []
+    return pl.DataFrame(columns), sheet.delimiter
+
+
+def _header_row(sheet: Sheet, kinds: Mapping[str, str]) -> int | None:
+    for index, row in enumerate(sheet.cells.head(HEADER_ROWS).iter_rows()):
+        if any(_plain(cell) in kinds for cell in row):
+            return index
+    return None
+
+
+def _plain(header: str) -> str:
+    return re.sub(r"\s+", "", header.lower())
+
+
+def _key_of(header: str, kinds: Mapping[str, str]) -> str:
+    """A column that is no key is an error: a misspelt one would leave every site with a default."""
+    if (name := _plain(header)) not in kinds:
+        same_key = [each for each in kinds if each.endswith(f".{name}")]
+        nearest = (same_key or difflib.get_close_matches(name[:100], kinds, 1, 0))[0]
+        raise InputError(
+            f"The column {header:.60} is not a key of a site file. Did you mean {nearest}? Rename "
+            "or remove it."
+        )
+    return name
+
+
+def _value(cell: Any, kind: str) -> Any:
+    """A cell as the site file would hold it. What does not fit is left for its check to name."""
+    if isinstance(cell, float) and cell.is_integer() and kind.startswith("text"):
+        return int(cell)
+    if not isinstance(cell, str):
+        return cell
+    if kind.startswith("text"):
+        # Our own CSV files put an apostrophe before text that would start a formula.
+        return re.sub(f"^'({FORMULA_START.removeprefix('^')})", r"\1", cell)
+    if cell.lower() in ("true", "false") or cell.startswith("["):
+        with suppress(ValueError, RecursionError):
+            return json.loads(cell if cell.startswith("[") else cell.lower())
+    return cell
