@@ -259,10 +259,17 @@ def results(
     rows = np.full((len(plants), 4), np.nan)
     for index, plant in enumerate(plants):
         if plant.has_head:
-            rows[index] = 0
-            for release_m3s, share, flows in river.by_release(plant.limits.sanitary_m3s):
-                means, rows[index, 3] = plant.operate(flows, release_m3s, flow_factor)
-                rows[index, :3] += availability * share * np.array(means)
+            parts = [
+                (share, *plant.occurring(flows, release_m3s, flow_factor))
+                for release_m3s, share, flows in river.by_release(plant.limits.sanitary_m3s)
+            ]
+            flows_m3s = np.concatenate([flows for _, flows, _ in parts])
+            shares = np.concatenate([share * shares for share, _, shares in parts])
+            power_kw, used_m3s = plant.output(flows_m3s)
+            means = (
+                availability * values @ shares for values in (power_kw, power_kw > 0, used_m3s)
+            )
+            rows[index] = *means, power_kw[-1]
     mean_kw, running_share, used_m3s, rated_kw = rows.T
     with np.errstate(invalid="ignore"):
         return {

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -33,14 +32,6 @@ class Restrictions:
             river_m3s <= self.flood_cutoff_m3s * SLACK
         )
         return np.maximum(river_m3s - sanitary_m3s - self.fish_pass_m3s, 0) * running
-
-
-class Operation(NamedTuple):
-    """Means over the year."""
-
-    power_kw: float
-    running_share: float
-    flow_m3s: float
 
 
 @dataclass(frozen=True)
@@ -103,21 +94,15 @@ class Plant:
             {running * load * unit_m3s for running in range(1, self.units + 1) for load in loads}
         )
 
-    def operate(
-        self, river: Occurrence, sanitary_m3s: float, flow_factor: float = 1
-    ) -> tuple[Operation, float]:
-        """The year's means with one release, and the power at the design flow."""
+    def occurring(
+        self, river: Occurrence, sanitary_m3s: float, flow_factor: float
+    ) -> tuple[Array, Array]:
+        """The flows left for the turbines and their shares of time. The last is the design flow."""
         limits, release_m3s = self.limits, sanitary_m3s + self.limits.fish_pass_m3s
         kinks = [release_m3s + kink for kink in self.kinks_m3s()]
         start = max(kinks[0], limits.low_cutoff_m3s)
         stop = max(limits.flood_cutoff_m3s, start)
         edges = [*sorted({min(max(kink, start), stop) for kink in kinks}), stop]
         flows_m3s, shares, share_at_design = river.between(np.array(edges) / flow_factor)
-        shares = np.append(shares, share_at_design)
-        if limits.flood_cutoff_m3s < start:
-            shares[:] = 0
-        power_kw, used_m3s = self.output(
-            np.append(np.maximum(flow_factor * flows_m3s - release_m3s, 0), self.design_m3s)
-        )
-        means = (float(values @ shares) for values in (power_kw, power_kw > 0, used_m3s))
-        return Operation(*means), power_kw[-1]
+        left_m3s = np.append(np.maximum(flow_factor * flows_m3s - release_m3s, 0), self.design_m3s)
+        return left_m3s, np.append(shares, share_at_design) * (limits.flood_cutoff_m3s >= start)

@@ -12,8 +12,7 @@ from scipy import special
 
 from smallhydro_tables.core.errors import InputError, OutOfRangeError
 from smallhydro_tables.core.numeric import Array, Floats, Numbers, as_floats, checked, plain
-from smallhydro_tables.core.release.store import constant
-from smallhydro_tables.core.tables import table
+from smallhydro_tables.core.release.store import constant, rows
 from smallhydro_tables.core.text import joined, say, warn
 from smallhydro_tables.design.hydrology.duration import within_record
 from smallhydro_tables.design.hydrology.floods import FloodBasis
@@ -144,21 +143,21 @@ class FlowFit:
         return []
 
     def beside_record(self, p_percent: Sequence[float] = ()) -> pl.DataFrame:
-        usual = table("year_classes").select("p_percent", year_class="name_en")
+        usual = pl.DataFrame(rows("year_classes")).select("p_percent", year_class="name_en")
         if self.flood or self.series in ("max", "min30"):
-            usual = table("design_probabilities").filter(
+            usual = pl.DataFrame(rows("design_probabilities")).filter(
                 series="min30" if self.series == "min30" else "max"
             )
         if self.series != "annual" or self.step == "peak":
             usual = usual.select("p_percent", year_class=pl.lit(None, pl.String))
         more = pl.DataFrame({"p_percent": [float(p) for p in p_percent]}, {"p_percent": pl.Float64})
-        rows = (
+        listed = (
             pl.concat([usual, more], how="diagonal")
             .unique("p_percent", keep="first")
             .sort("p_percent")
         )
-        own_m3s = within_record(rows["p_percent"].to_numpy(), self.flows_m3s)
-        return rows.with_columns(record_m3s=pl.Series(own_m3s).fill_nan(None))
+        own_m3s = within_record(listed["p_percent"].to_numpy(), self.flows_m3s)
+        return listed.with_columns(record_m3s=pl.Series(own_m3s).fill_nan(None))
 
     def disagreement(self, p_percent: Numbers) -> list[str]:
         """A caution, if the curve parts from the record by more than sampling explains."""

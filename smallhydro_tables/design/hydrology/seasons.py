@@ -15,7 +15,7 @@ from smallhydro_tables.core.numeric import Array
 from smallhydro_tables.core.release.store import constant
 from smallhydro_tables.core.text import say, warn
 from smallhydro_tables.design.hydrology.records import extremes_caution
-from smallhydro_tables.reading.record.flow_record import DATE, LONGEST_BRIDGED_DAYS, FlowRecord
+from smallhydro_tables.reading.record.flow_record import FlowRecord
 
 ROMAN_MONTHS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
 
@@ -29,30 +29,18 @@ def month_index(record: FlowRecord) -> NDArray[Any]:
     return record.values["date"].dt.month().to_numpy() - 1
 
 
-def _coverage(record: FlowRecord) -> Array:
-    """How many whole Januaries, Februaries and so on the record holds."""
-    frame = record.values.select(DATE, days=record.days())
-    if record.step == "irregular":
-        reach = LONGEST_BRIDGED_DAYS // 2
-        days = frame["date"].to_numpy()
-        near = np.unique((days[:, None] + np.arange(-reach, reach + 1)).clip(days[0], days[-1]))
-        frame = pl.DataFrame({"date": near, "days": 1.0})
-    month, share = frame.select(DATE.dt.month() - 1, pl.col("days") / DATE.dt.month_end().dt.day())
-    return np.bincount(month, share, 12).astype(float)
-
-
 def missing_months(record: FlowRecord) -> list[int]:
     """The months, from 1, that the record does not cover."""
     if not record.has_seasons:
         return []
-    return (np.flatnonzero(_coverage(record) < constant("least_month_share")) + 1).tolist()
+    return (np.flatnonzero(record.month_coverage < constant("least_month_share")) + 1).tolist()
 
 
 def month_weights(record: FlowRecord) -> Array:
     """What a value of each month counts for. All are 1 where the months are covered alike."""
     if not record.has_seasons:
         return np.ones(12)
-    coverage = _coverage(record)
+    coverage = record.month_coverage
     covered = coverage >= constant("least_month_share")
     is_part_of_a_year = not covered.all() and coverage.max() < 1.5
     if (

@@ -23,6 +23,14 @@ _YEAR_FIRST = re.compile(
     r"(\d{4})([-./ _年년]) *(\d\d?)(?:\2|[月월]) *(\d\d?)[.日일]?|(\d{4})(\d\d)(\d\d)"
 )
 _YEAR_LAST = re.compile(r"(\d\d?)([-./]| (?=\d\d? \d{4})) ?(\d\d?)\2 ?(\d{4}|\d\d)\.?")
+# The same two, narrowly, for each separator. With each stands what `_read` gives as its separator.
+_USUAL = {
+    rf"^{pattern}$".format(
+        y="(?<year>[0-9]{4})", m="(?<month>[0-9]{1,2})", d="(?<day>[0-9]{1,2})", s=f"[{mark}]"
+    ): mark * pattern.startswith("{d}")
+    for pattern in ("{y}{s}{m}{s}{d}", "{d}{s}{m}{s}{y}")
+    for mark in "-./"
+}
 _MONTH_ONLY = re.compile(r"(\d{4})[-/M年](\d\d?)月?|(\d\d)[-./](\d{4})")
 _NAMED = re.compile(
     rf"(?:(\d{{4}})[-./ ]+)?(?:(\d\d?)[-./ ]*)?({LETTER}+)[-./ ]*"
@@ -67,8 +75,30 @@ def on_distinct(cells: pl.Series, read: Callable[[str], Any], dtype: Any = pl.In
     )
 
 
-def is_date(day: str) -> bool:
-    return _read(day) is not None
+def are_dates(days: pl.Series) -> pl.Series:
+    return _readings(days)["year"].is_not_null().alias(days.name)
+
+
+def _readings(days: pl.Series) -> pl.DataFrame:
+    """`_read` of each cell: `year`, `month`, `day` and `separator`."""
+    cell, fields = pl.col("text"), dict.fromkeys(Stamp._fields, pl.Int32) | {"separator": pl.String}
+    distinct = days.cast(pl.String).unique().to_frame("text")
+    # The usual spellings are read without a step for each cell.
+    quick = (
+        pl.concat(
+            distinct.lazy()
+            .filter(cell.str.contains(pattern))
+            .select(cell, cell.str.extract_groups(pattern).struct.unnest(), separator=pl.lit(mark))
+            .select("text", *(pl.col(name).cast(kind) for name, kind in fields.items()))
+            for pattern, mark in _USUAL.items()
+        )
+        .filter(pl.col("year").is_between(YEARS[0], YEARS[-1]))
+        .collect()
+    )
+    others = distinct.join(quick, "text", "anti")["text"].drop_nulls()
+    rows = [(day, *reading[0], reading[1]) for day in others if (reading := _read(day))]
+    known = quick.vstack(pl.DataFrame(rows, quick.schema, orient="row"))
+    return days.cast(pl.String).to_frame("text").join(known, "text", "left", maintain_order="left")
 
 
 def seconds_of(time: str) -> int | None:
@@ -85,24 +115,25 @@ def stamps(
     days: pl.Series, judged: pl.Series, day_first: bool | None, by_months: bool, notes: list[str]
 ) -> pl.DataFrame:
     """`year`, `month` and `day`, null where there is no date. `judged` show which comes first."""
-    readings = {day: reading for day in days.unique(maintain_order=True) if (reading := _read(day))}
-    main = [(day, *readings[day]) for day in judged.unique(maintain_order=True) if day in readings]
-    if day_first is None and (unordered := [entry for entry in main if entry[2]]):
-        day_first = _is_day_first(unordered, by_months, notes)
-    if any(stamp.year < 100 for _, stamp, _ in main):
+    readings = _readings(days)
+    main = readings.drop_nulls("year").unique("text", keep="first", maintain_order=True)
+    main = main.join(judged.cast(pl.String).to_frame("text"), "text", "semi", maintain_order="left")
+    year, either_way = pl.col("year"), pl.col("separator") != ""
+    if day_first is None and (unordered := main.filter(either_way)).height:
+        # One date of each kind decides, if there is any.
+        telling = unordered.filter((pl.col("day") > 12) != (pl.col("month") > 12))
+        telling = telling.filter((pl.col("day") > 12).is_first_distinct())
+        rows = (telling if telling.height else unordered).rows()
+        entries = [(row[0], Stamp(*row[1:4]), row[4]) for row in rows]
+        day_first = _is_day_first(entries, by_months, notes)
+    if (main["year"] < 100).any():
         notes.append(say("Took two-digit years to be within the last hundred years."))
-    rows = [
-        (
-            day,
-            full_year(stamp.year),
-            *((stamp.day, stamp.month) if separator and day_first is False else stamp[1:]),
-        )
-        for day, (stamp, separator) in readings.items()
-    ]
-    known = pl.DataFrame(
-        rows, {"text": pl.String} | dict.fromkeys(Stamp._fields, pl.Int32), orient="row"
+    swapped = either_way & (day_first is False)
+    return readings.select(
+        year.replace({short: full_year(short) for short in range(100)}),
+        month=pl.when(swapped).then("day").otherwise("month"),
+        day=pl.when(swapped).then("month").otherwise("day"),
     )
-    return days.to_frame("text").join(known, "text", "left", maintain_order="left").drop("text")
 
 
 def full_year(year: int) -> int:

@@ -1,8 +1,11 @@
 """A gauge record, and the periods that its values stand for."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
+import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 DATE = pl.col("date")
 STEPS_IN_A_YEAR = {"5-day": 72, "10-day": 36, "month": 12, "year": 1}
@@ -47,7 +50,22 @@ class FlowRecord:
 
     def days(self) -> pl.Series:
         """How many days each value stands for."""
+        return self._days.clone()
+
+    @cached_property
+    def _days(self) -> pl.Series:
         return self.values.with_columns(days=days_in(self.step, self.values["date"]))["days"]
+
+    @cached_property
+    def month_coverage(self) -> NDArray[np.float64]:
+        """How many whole Januaries, Februaries and so on the record holds."""
+        frame = self.values.select(DATE, days=self.days())
+        if self.step == "irregular":
+            reach, days = LONGEST_BRIDGED_DAYS // 2, frame["date"].to_numpy()
+            near = np.unique((days[:, None] + np.arange(-reach, reach + 1)).clip(days[0], days[-1]))
+            frame = pl.DataFrame({"date": near, "days": 1.0})
+        month, share = frame.select(DATE.dt.month() - 1, pl.col("days") / DATE.dt.days_in_month())
+        return np.bincount(month, share, 12).astype(float)
 
     def annual_values(self) -> pl.DataFrame:
         """`year` and `flow_m3s`: means of complete calendar years, or water years' peaks."""
@@ -101,7 +119,7 @@ def period_number(step: str, dates: pl.Series) -> pl.Expr:
 
 def days_in(step: str, dates: pl.Series) -> pl.Expr:
     """How many days each step of a record on `dates` lasts."""
-    month_days = DATE.dt.month_end().dt.day()
+    month_days = DATE.dt.days_in_month()
     if step == "5-day":
         is_last = (DATE.dt.day() > 25) & _has_six_in_a_month(dates)
         return pl.when(is_last).then(month_days - 25).otherwise(5).cast(pl.Float64)

@@ -127,10 +127,7 @@ def find_dating(sheet: Sheet, told: Told, notes: list[str]) -> Dating | None:
 
 
 def _are_years(cells: pl.Series) -> bool:
-    return (
-        on_distinct(cells, dates.year_of).count()
-        >= on_distinct(cells, dates.is_date, pl.Boolean).sum()
-    )
+    return on_distinct(cells, dates.year_of).count() >= dates.are_dates(cells).sum()
 
 
 def _days_and_times(columns: Columns, index: int, whole: bool) -> tuple[pl.Series, pl.Series]:
@@ -164,7 +161,7 @@ def _date_column(columns: Columns) -> int | None:
     counts = {}
     for index in columns.indices:
         days = _days_and_times(columns, index, whole=False)[0]
-        days = days.filter(on_distinct(days, dates.is_date, pl.Boolean))
+        days = days.filter(dates.are_dates(days))
         # Without a title, 12.1995 is more likely a flow than a month.
         if not columns.says("date", index) and not columns.given:
             days = days.filter(~days.str.contains(r"^\d+\.\d+$"))
@@ -175,7 +172,7 @@ def _date_column(columns: Columns) -> int | None:
 
 def _by_dates(columns: Columns, index: int, day_first: bool | None, notes: list[str]) -> Dating:
     days, times = _days_and_times(columns, index, whole=True)
-    is_date = on_distinct(days, dates.is_date, pl.Boolean)
+    is_date = dates.are_dates(days)
     start, _ = longest_run(is_date)
     # A date in a title may be spelled another way than the table's.
     judged = days if is_date[:start].sum() > FEW else days[start:]
@@ -195,7 +192,9 @@ def _years(columns: Columns, index: int, whole: bool) -> pl.Series:
         )
 
     is_titled = columns.says("year", index)
-    return on_distinct(columns.cells(index, whole), year_of)
+    cells = columns.cells(index, whole)
+    # A whole date is no year, and a long record has too many to try.
+    return on_distinct(cells.str.replace(r"^\d+[-./]\d+[-./]\d+.*", ""), year_of)
 
 
 def _year_column(columns: Columns) -> int | None:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from smallhydro_tables.core.numeric import SLACK, Arguments, Array, Flags, Floats
-from smallhydro_tables.core.release.store import arrays, constant
+from smallhydro_tables.core.release.store import arrays, constant, per_release
 from smallhydro_tables.core.text import say
 from smallhydro_tables.subjects.pipes import formulas
 
@@ -57,18 +57,25 @@ def holds_vacuum(material: str, outer_mm: Array, wall_mm: Array) -> Flags:
 
 def listed(table: str, column: str, outer_mm: Array, by: str, value: Floats) -> Array:
     """A column of a table of pipes, by size and class. NaN where there is no such pipe."""
+    sizes, classes, crossed = _crossed(table, column, by)
+    return crossed[_position(sizes, outer_mm), _position(classes, value)]
+
+
+@per_release
+def _crossed(table: str, column: str, by: str) -> tuple[Array, Array, Array]:
     rows = arrays(table)
     sizes, classes = np.unique(rows["outer_mm"]), np.unique(rows[by])
     # One more row and column, of NaN, stand for any other size and class.
     crossed = np.full((len(sizes) + 1, len(classes) + 1), np.nan)
     crossed[_position(sizes, rows["outer_mm"]), _position(classes, rows[by])] = rows[column]
-    return crossed[_position(sizes, outer_mm), _position(classes, value)]
+    return sizes, classes, crossed
 
 
 def _position(listed: Array, wanted: Floats) -> NDArray[np.intp]:
     """The index of each wanted value in a rising list, or the list's length if it is not there."""
     index = np.searchsorted(listed, wanted * (1 - 1e-9))
-    return np.where(np.isclose(listed.take(index, mode="clip"), wanted, 1e-9), index, len(listed))
+    is_listed = np.abs(listed.take(index, mode="clip") - wanted) <= 1e-9 * listed[-1]
+    return np.where(is_listed, index, len(listed))
 
 
 def _pe(given: Arguments, _: Pressure) -> Wall:
