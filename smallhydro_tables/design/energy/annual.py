@@ -1,6 +1,7 @@
 """`annual_energy` and `energy_sweep`."""
 
 import dataclasses
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -38,6 +39,7 @@ RESTRICTIONS = {
     "low_cutoff": "low_cutoff_m3s",
     "flood_cutoff": "flood_cutoff_m3s",
 }
+TOGETHER = 10
 AVAILABILITY = Argument("energy", "availability")
 
 
@@ -257,19 +259,15 @@ def results(
     design_m3s = np.array([plant.design_m3s for plant in plants])
     net_head_m = np.array([plant.rated_head_m for plant in plants]) + 0 * design_m3s
     rows = np.full((len(plants), 4), np.nan)
-    for index, plant in enumerate(plants):
-        if plant.has_head:
-            parts = [
-                (share, *plant.occurring(flows, release_m3s, flow_factor))
-                for release_m3s, share, flows in river.by_release(plant.limits.sanitary_m3s)
-            ]
-            flows_m3s = np.concatenate([flows for _, flows, _ in parts])
-            shares = np.concatenate([share * shares for share, _, shares in parts])
-            power_kw, used_m3s = plant.output(flows_m3s)
-            means = (
-                availability * values @ shares for values in (power_kw, power_kw > 0, used_m3s)
-            )
-            rows[index] = *means, power_kw[-1]
+    # The plants differ only in design flow and pipe. Those with one pipe are computed together.
+    running = [index for index, plant in enumerate(plants) if plant.has_head]
+    for _, alike in itertools.groupby(running, lambda i: (plants[i].net_head_m, i // TOGETHER)):
+        indices = list(alike)
+        flows_m3s, shares = _occurring([plants[i] for i in indices], river, flow_factor)
+        together = dataclasses.replace(plants[indices[0]], design_m3s=design_m3s[indices, None])
+        power_kw, used_m3s = together.output(flows_m3s)
+        means = [(values * shares).sum(axis=1) for values in (power_kw, power_kw > 0, used_m3s)]
+        rows[indices] = np.c_[availability * np.array(means).T, power_kw[:, -1]]
     mean_kw, running_share, used_m3s, rated_kw = rows.T
     with np.errstate(invalid="ignore"):
         return {
@@ -281,6 +279,29 @@ def results(
             "hours_running": running_share * HOURS_PER_YEAR,
             "water_used_share": used_m3s / (flow_factor * river.mean_m3s),
         }
+
+
+def _occurring(plants: list[Plant], river: River, flow_factor: float) -> tuple[Array, Array]:
+    """Each plant's row of flows, which ends in its design flow, and their shares of time."""
+    rows = [
+        np.hstack(
+            [
+                np.array(plant.occurring(flows, release_m3s, flow_factor)) * [[1], [share]]
+                for release_m3s, share, flows in river.by_release(plant.limits.sanitary_m3s)
+            ]
+        )
+        for plant in plants
+    ]
+    padded = np.zeros((2, len(rows), max(row.shape[1] for row in rows)))
+    for index, row in enumerate(rows):
+        padded[:, index, -row.shape[1] :] = row
+    return padded[0], padded[1]
+
+
+def sweep(plant: Plant, design_m3s: Array, river: River, availability: float) -> pl.DataFrame:
+    """The same plant and pipe with other design flows."""
+    others = [dataclasses.replace(plant, design_m3s=flow_m3s) for flow_m3s in design_m3s]
+    return pl.DataFrame(results(others, river, availability)).drop_nans("energy_mwh")
 
 
 def _lifted(

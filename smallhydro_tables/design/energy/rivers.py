@@ -110,9 +110,10 @@ class River:
         """Each release, its share of the time, and the flows that come with it."""
         if len(set(sanitary_m3s)) == 1:
             return [(sanitary_m3s[0], 1, self.whole)]
-        if sanitary_m3s not in self._parts:
-            self._parts = {sanitary_m3s: list(self._split(np.array(sanitary_m3s)))}
-        return self._parts[sanitary_m3s]
+        if (parts := self._parts.get(sanitary_m3s)) is None:
+            parts = list(self._split(np.array(sanitary_m3s)))
+            self._parts = {sanitary_m3s: parts}
+        return parts
 
     def _split(self, monthly_m3s: Array) -> Iterator[tuple[float, float, Occurrence]]:
         for release_m3s in np.unique(monthly_m3s):
@@ -126,12 +127,13 @@ class River:
     def duration(self, limits: Restrictions) -> tuple[Array, Array, Array]:
         """The available flows in rising order, and the share of time and the water below each."""
         key = dataclasses.replace(limits, min_turbine_ratio=0)
-        if key not in self._durations:
+        if (found := self._durations.get(key)) is None:
             flows_m3s, shares = self.available(limits)
             order = np.argsort(flows_m3s)
-            below = (np.r_[0, each[order].cumsum()] for each in (shares, shares * flows_m3s))
-            self._durations = {key: (flows_m3s[order], next(below), next(below))}
-        return self._durations[key]
+            time, water = (np.r_[0, each[order].cumsum()] for each in (shares, shares * flows_m3s))
+            found = flows_m3s[order], time, water
+            self._durations = {key: found}
+        return found
 
     def available(self, limits: Restrictions, slices: int = 4000) -> tuple[Array, Array]:
         """Flows left for the turbines, and their shares of time. A record's keep its order."""

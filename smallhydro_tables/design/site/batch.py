@@ -15,7 +15,6 @@ from smallhydro_tables.design.site.file import KEYS, overlaid, read_inputs, reso
 from smallhydro_tables.design.site.findings import sorted_out
 from smallhydro_tables.design.site.optimum import OBJECTIVES, Design, optimise
 from smallhydro_tables.design.site.result import design
-from smallhydro_tables.design.site.river import Rivers
 from smallhydro_tables.reading.bytes.files import naming
 from smallhydro_tables.reading.named.sites import read_sites
 
@@ -27,8 +26,6 @@ COLUMNS: dict[str, Any] = {
     "units": pl.Int64,
 }
 COLUMNS |= dict.fromkeys(NUMBERS, pl.Float64) | {"warnings": pl.String}
-# The search's first pass tries only one design flow in so many.
-STRIDE = 4
 Base = str | Path | Mapping[str, Any] | None
 Progress = Callable[[int, int], None]
 
@@ -87,7 +84,7 @@ def optimise_sites(
     if objective is not None:
         require_choice("objective", objective, list(OBJECTIVES))
     return _each_site(
-        table, base, lambda brief: optimise(brief, objective, stride=STRIDE).best, progress
+        table, base, lambda brief: optimise(brief, objective, quick=True).best, progress
     )
 
 
@@ -102,13 +99,13 @@ def _each_site(
         count, sites = read_sites(table, KEYS, notes)
     for note in notes:
         warn(note)
-    rivers, rows = Rivers(), []
+    rows = []
     for number, keys in enumerate(sites, start=1):
         row = {"name": str(keys[""].get("name", f"row {number}")), "ok": False}
         try:
             own = read_inputs(keys, [])
             resolve_paths(own, table)
-            rows.append(row | _results(*solve(resolve(overlaid(shared, own), rivers))))
+            rows.append(row | _results(*solve(resolve(overlaid(shared, own)))))
         except InputError as error:
             rows.append(row | {"warnings": str(error)})
         if progress:

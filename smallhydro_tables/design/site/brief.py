@@ -14,7 +14,7 @@ from smallhydro_tables.design.site.findings import ASSUMED, IN_DOUBT, Finding, f
 from smallhydro_tables.design.site.keys import require_key
 from smallhydro_tables.design.site.part import Part
 from smallhydro_tables.design.site.parts import PARTS
-from smallhydro_tables.design.site.river import Rivers, SiteRiver
+from smallhydro_tables.design.site.river import SiteRiver, river_of
 from smallhydro_tables.reading.site_file import Site
 from smallhydro_tables.subjects.costs.formulas import Prices, prices_with
 from smallhydro_tables.subjects.turbines.lookups import DESIGN_FLOW_M3S
@@ -37,25 +37,24 @@ class Brief:
     tariff_usd_per_kwh: float
     terms: dict[str, float]
     findings: list[Finding]
-    rivers: Rivers
 
     def part(self, kind: type[P]) -> P:
         return next(part for part in self.parts if isinstance(part, kind))
 
     def changed(self, changes: Site) -> "Brief":
-        other = resolve(overlaid(self.inputs, changes), self.rivers)
+        other = resolve(overlaid(self.inputs, changes))
         return replace(
             other, name=self.name, written_paths=self.written_paths, findings=self.findings
         )
 
 
-def resolve(source: Source, rivers: Rivers | None = None) -> Brief:
-    rivers, notes = rivers or Rivers(), list[str]()
+def resolve(source: Source) -> Brief:
+    notes: list[str] = []
     with collect_warnings() as cautions:
         inputs = read_inputs(source, notes)
         written_paths, top = resolve_paths(inputs, source), inputs[""]
         head_m = HEAD_M.require(require_key(top.get("head_m"), "head_m", "at the top"))
-        river = rivers.of(inputs)
+        river = river_of(inputs)
         if (design_m3s := top.get("design_flow_m3s")) is None:
             require_key(river, "design_flow_m3s", "at the top, or a [flow] section")
         parts = [part(inputs, river) for part in PARTS]
@@ -73,7 +72,6 @@ def resolve(source: Source, rivers: Rivers | None = None) -> Brief:
         tariff.require(finance[tariff.name]) if tariff.name in finance else math.nan,
         terms_of(finance),
         findings_of("file", ASSUMED, notes) + findings_of("file", IN_DOUBT, cautions),
-        rivers,
     )
 
 

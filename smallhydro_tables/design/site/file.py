@@ -29,14 +29,7 @@ SiteFile = section(
 )
 KEYS = keys_of(SiteFile)
 # The sections and keys that name other files.
-FILE_KEYS = (
-    ("", "catalog"),
-    ("flow", "file"),
-    ("flow", "analogue"),
-    ("analogue", "file"),
-    ("region", "gauges"),
-    ("plant", "efficiency_curve"),
-)
+FILE_KEYS = (("", "catalog"), ("plant", "efficiency_curve"), *river.FILE_KEYS)
 
 
 def read_inputs(source: Source, notes: list[str]) -> Site:

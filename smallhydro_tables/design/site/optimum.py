@@ -41,6 +41,8 @@ RESULTS = ["net_head_m", "power_kw", "energy_mwh", "capital_usd"]
 COARSE, FINE = 1.04, 1.004
 # How many peaks get the last pass. A peak is the best design of one layout with one pipe.
 PEAKS = 6
+# A quick search starts with one design flow in so many, and forgoes this share of the NPV.
+STRIDE, FORGONE = 5, 0.002
 # The items of the bill that grow with the plant.
 SIZED_ITEMS = [item for item in ITEMS if item not in ("line", "road", *SURCHARGES)]
 Design = tuple[Brief, Plants, list[Finding]]
@@ -106,13 +108,13 @@ def optimise(
     brief: Brief,
     objective: str | None,
     progress: Callable[[str], None] = lambda _: None,
-    stride: int = 1,
+    quick: bool = False,
 ) -> Searched:
-    """A `stride` thins out the first pass."""
+    """A `quick` search tries fewer designs far from the peaks."""
     if objective is None:
         # Where nothing pays, the greatest NPV is merely that of the smallest plant.
         has_tariff = math.isfinite(brief.tariff_usd_per_kwh)
-        by_npv = optimise(brief, "npv", progress, stride) if has_tariff else None
+        by_npv = optimise(brief, "npv", progress, quick) if has_tariff else None
         if by_npv and by_npv.candidates["npv_usd"][0] >= 0:
             return by_npv
         objective = "lcoe"
@@ -125,9 +127,11 @@ def optimise(
         low, high = (constant(f"{end}_searched_flow") * mean_m3s for end in ("least", "most"))
         flows_m3s = _spaced(low, high, COARSE)
     with collect_warnings():
-        found = _search(brief, flows_m3s, OBJECTIVES[objective], progress, stride)
+        found = _search(brief, flows_m3s, OBJECTIVES[objective], progress, quick)
     progress("Designing the best ones in full")
-    (chosen, plant, findings), found = _with_exact_top(brief, found, OBJECTIVES[objective])
+    (chosen, plant, findings), found = _with_exact_top(
+        brief, found, OBJECTIVES[objective], FORGONE * (quick and objective == "npv")
+    )
     notes, flat = _notes(brief, found, flows_m3s, objective), _flat_top(found, objective)
     ranked = (ASSUMED, notes[:1]), (IN_DOUBT, notes[1:]), (TO_HEED, flat)
     own = [each for rank, said in ranked for each in findings_of("optimum", rank, said)]
@@ -140,10 +144,14 @@ def _spaced(low: float, high: float, ratio: float) -> Array:
 
 
 def _estimates(
-    brief: Brief, layouts: Iterable[tuple[Any, ...]], flows_m3s: Array, basin_step: float
+    brief: Brief,
+    layouts: Iterable[tuple[Any, ...]],
+    flows_m3s: Array,
+    basin_step: float,
+    quick: bool,
 ) -> list[pl.DataFrame]:
     """Each layout with each pipe at each design flow, where it passes every check."""
-    pipes = brief.part(Penstock).choices(flows_m3s)
+    pipes = brief.part(Penstock).choices(flows_m3s, brief.prices if quick else None)
     choices: Plants = {column.name: column.to_numpy()[:, None] for column in pipes}
     choices |= {"row": np.arange(pipes.height)[:, None], "basin_step": basin_step}
     frames = []
@@ -162,7 +170,7 @@ def _ranked(brief: Brief, found: pl.DataFrame, demerit: pl.Expr) -> pl.DataFrame
 
 
 def _search(
-    brief: Brief, flows_m3s: Array, demerit: pl.Expr, progress: Callable[[str], None], stride: int
+    brief: Brief, flows_m3s: Array, demerit: pl.Expr, progress: Callable[[str], None], quick: bool
 ) -> pl.DataFrame:
     def ranked(frames: list[pl.DataFrame]) -> pl.DataFrame:
         # A later pass has the closer estimate.
@@ -174,14 +182,14 @@ def _search(
             :count
         ]
         near_m3s = np.unique(np.concatenate([flows_near(flow) for flow in peaks[FLOW]]))
-        return _estimates(brief, dict.fromkeys(peaks[LAYOUT].rows()), near_m3s, 1 / 4)
+        return _estimates(brief, dict.fromkeys(peaks[LAYOUT].rows()), near_m3s, 1 / 2, quick)
 
     progress("Trying each layout")
-    layouts = brief.part(Machines).layouts()
-    frames = _estimates(brief, layouts, np.union1d(flows_m3s[::stride], flows_m3s[-1:]), 1)
+    layouts, stride = brief.part(Machines).layouts(), STRIDE if quick else 1
+    frames = _estimates(brief, layouts, np.union1d(flows_m3s[::stride], flows_m3s[-1:]), 1, quick)
     if not frames:
-        if stride > 1:
-            return _search(brief, flows_m3s, demerit, progress, 1)
+        if quick:
+            return _search(brief, flows_m3s, demerit, progress, False)
         raise OutOfRangeError(f"No design passes every check. {_first_fault(brief, flows_m3s)}")
     progress("Refining the best layouts")
     if len(flows_m3s) > 1:
@@ -205,7 +213,7 @@ def _first_fault(brief: Brief, flows_m3s: Array) -> str:
 
 
 def _with_exact_top(
-    brief: Brief, found: pl.DataFrame, demerit: pl.Expr
+    brief: Brief, found: pl.DataFrame, demerit: pl.Expr, forgone: float
 ) -> tuple[Design, pl.DataFrame]:
     """Design the leader in full and correct its neighbours, until a full design leads."""
     designs: dict[tuple[Any, ...], Design] = {}
@@ -233,7 +241,7 @@ def _with_exact_top(
             .otherwise(energy),
             pl.col("exact") | is_top,
         )
-        found = _ranked(brief, found, demerit)
+        found = _ranked(brief, found, demerit - forgone * demerit.abs() * pl.col("exact"))
     raise OutOfRangeError(
         "No design passes every check. Run the site without optimising to see which fail."
     )

@@ -1,5 +1,6 @@
 """`design_site`, and what a site's design consists of."""
 
+import copy
 import dataclasses
 import math
 from collections.abc import Mapping
@@ -13,7 +14,7 @@ import polars as pl
 from smallhydro_tables.core.release.store import current
 from smallhydro_tables.core.text import collect_warnings, joined, say
 from smallhydro_tables.design.basin.result import Desander
-from smallhydro_tables.design.energy.annual import Energy, energy_cautions, energy_of, results
+from smallhydro_tables.design.energy.annual import Energy, energy_cautions, energy_of, sweep
 from smallhydro_tables.design.hydrology.fit import FlowFit
 from smallhydro_tables.design.hydrology.regimes import FlowRegime
 from smallhydro_tables.design.hydrology.regional import RegionalFlow
@@ -213,8 +214,9 @@ def with_details(brief: Brief, plant: Plants, findings: list[Finding]) -> SiteDe
         fields["costs"] = pl.DataFrame(bill, ["item", "usd"], orient="row")
         fields |= {"capital_usd": float(plant["capital_usd"]), "price_year": price_year()}
     if brief.river:
-        extremes, more = brief.river.extremes()
-        fields |= brief.river.annual[0] | extremes | {"region": brief.river.region}
+        extremes, more = brief.river.extremes
+        # A copy, because the river is kept for the next site.
+        fields |= copy.deepcopy(brief.river.annual[0] | extremes | {"region": brief.river.region})
         findings += more
     if math.isfinite(plant["energy_mwh"]):
         with collect_warnings():
@@ -257,16 +259,9 @@ def _energy_details(brief: Brief, plant: Plants) -> dict[str, Any]:
         plant["energy_mwh"],
     )
     machine, availability = running(brief, plant).tabulated(2.4), brief.part(Machines).availability
-    energy = energy_of([running(brief, plant)], river, availability, (), list(river.notes))
-    others = [
-        dataclasses.replace(machine, design_m3s=flow_m3s)
-        for flow_m3s in np.linspace(0.04, 2.4, 60) * design_m3s
-    ]
-    fields: dict[str, Any] = {
-        "energy": energy,
-        "sold_mwh": sold_mwh,
-        "energy_sweep": pl.DataFrame(results(others, river, availability)).drop_nans("energy_mwh"),
-    }
+    energy = energy_of([machine], river, availability, (), list(river.notes))
+    swept = sweep(machine, np.linspace(0.04, 2.4, 60) * design_m3s, river, availability)
+    fields: dict[str, Any] = {"energy": energy, "sold_mwh": sold_mwh, "energy_sweep": swept}
     if math.isfinite(energy.dry_year_mwh):
         fields["sold_dry_mwh"] = energy.dry_year_mwh
         if "finance" in plant:

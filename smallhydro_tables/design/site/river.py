@@ -1,6 +1,7 @@
 """A site's river: its record or statistics, and the design flows that follow."""
 
 import functools
+import hashlib
 import json
 from collections.abc import Callable
 from contextlib import suppress
@@ -11,6 +12,7 @@ from smallhydro_tables.core.arguments import Argument
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.names import standard_name
 from smallhydro_tables.core.numeric import positive
+from smallhydro_tables.core.release.store import per_release
 from smallhydro_tables.core.text import collect_warnings, message_of, say
 from smallhydro_tables.design.energy.rivers import River
 from smallhydro_tables.design.hydrology import seasons
@@ -21,6 +23,7 @@ from smallhydro_tables.design.hydrology.regional import RegionalFlow, estimate_r
 from smallhydro_tables.design.hydrology.transfer import extend_flows, scaled, transfer_flows
 from smallhydro_tables.design.site.findings import ASSUMED, IN_DOUBT, TO_HEED, Finding, findings_of
 from smallhydro_tables.design.site.keys import COLUMNS, SWITCH, TEXT, picked, require_key, section
+from smallhydro_tables.reading.bytes.files import read_bytes
 from smallhydro_tables.reading.flows import read_flows
 from smallhydro_tables.reading.named.gauges import PLACE
 from smallhydro_tables.reading.record import FlowRecord
@@ -44,6 +47,9 @@ SECTIONS = {
     "analogue": section(GAUGE_NUMBERS, **GAUGE_KEYS),
     "region": section(PLACE, gauges=TEXT),
 }
+# The sections and keys that name files, and how many of the latest rivers are kept.
+FILE_KEYS = (("flow", "file"), ("flow", "analogue"), ("analogue", "file"), ("region", "gauges"))
+KEPT = 4
 # Fields of `SiteDesign`, and what was found on the way to them.
 Described = tuple[dict[str, Any], list[Finding]]
 
@@ -68,6 +74,7 @@ class SiteRiver:
         fields, findings = self._fitted(("annual_fit", "design_flows"), what, IN_DOUBT, **own)
         return fields | {"record": self.flows}, findings
 
+    @functools.cached_property
     def extremes(self) -> Described:
         """The curve of all flows, the floods and the low flows. The plant depends on none."""
         if not isinstance(record := self.flows, FlowRecord):
@@ -109,77 +116,87 @@ class SiteRiver:
         ]
 
 
-class Rivers:
-    """Gives each site its river. Sites that share a gauge file or a whole river read it once."""
+def river_of(inputs: Site) -> SiteRiver | None:
+    """Sites that share a gauge file or a river read it once, while its bytes stay the same."""
+    if "flow" in inputs:
+        idle = picked(inputs.get("plant", {}), "idle_months")
+        keys = json.dumps(picked(inputs, *SECTIONS) | idle, sort_keys=True)
+        paths = (inputs.get(name, {}).get(key) for name, key in FILE_KEYS)
+        return _recent(_make)(keys, *map(_digest, paths))
+    if "analogue" in inputs:
+        raise InputError("[analogue] needs a [flow] section with the record to extend.")
+    if "region" in inputs:
+        raise InputError("[region] needs a [flow] section with a neighbour's record to scale.")
+    return None
 
-    def __init__(self) -> None:
-        self._record: Callable[[str], Any] = functools.lru_cache(8)(self._read)
-        self._river: Callable[[str], SiteRiver] = functools.lru_cache(8)(self._make)
 
-    def of(self, inputs: Site) -> SiteRiver | None:
-        if "flow" in inputs:
-            idle = picked(inputs.get("plant", {}), "idle_months")
-            return self._river(json.dumps(picked(inputs, *SECTIONS) | idle, sort_keys=True))
-        if "analogue" in inputs:
-            raise InputError("[analogue] needs a [flow] section with the record to extend.")
+@per_release
+def _recent(make: Callable[..., Any]) -> Callable[..., Any]:
+    return functools.lru_cache(KEPT)(lambda keys_as_json, *digests: make(keys_as_json))
+
+
+def _digest(path: str | None) -> bytes | None:
+    # A file that cannot be read is left for its reader to name.
+    with suppress(InputError):
+        return hashlib.sha1(read_bytes(path)).digest() if path else None
+    return None
+
+
+def _read(keys_as_json: str) -> tuple[FlowRecord, list[str]]:
+    keys = json.loads(keys_as_json)
+    with collect_warnings() as cautions:
+        path = require_key(keys.pop("file", None), "file", "in [analogue]")
+        return read_flows(path, **keys), cautions
+
+
+def _make(keys_as_json: str) -> SiteRiver:
+    inputs, region = json.loads(keys_as_json), None
+    keys = inputs["flow"]
+    if "method" in keys:
+        standard_name("fitting method", keys["method"])
+    Argument("hydrology", "year_start_month").require(keys.get("year_start_month"))
+    with collect_warnings() as cautions:
         if "region" in inputs:
-            raise InputError("[region] needs a [flow] section with a neighbour's record to scale.")
-        return None
+            place = {
+                key: require_key(inputs["region"].get(key), key, "in [region]")
+                for key in (*PLACE, "gauges")
+            }
+            region = estimate_region(place.pop("gauges"), **place)
+        flows = _flows(inputs, region, cautions)
+        river = River(flows, keys.get("spread_cv"), inputs.get("idle_months"))
+    findings = findings_of("river", IN_DOUBT, cautions + list(region.warnings if region else ()))
+    findings += findings_of("river", ASSUMED, region.notes if region else ())
+    mean_m3s = flows.mean_m3s if isinstance(flows, FlowRegime) else seasons.mean_m3s(flows)
+    return SiteRiver(flows, mean_m3s, river, region, keys, findings)
 
-    def _read(self, keys_as_json: str) -> tuple[FlowRecord, list[str]]:
-        keys = json.loads(keys_as_json)
-        with collect_warnings() as cautions:
-            path = require_key(keys.pop("file", None), "file", "in [analogue]")
-            return read_flows(path, **keys), cautions
 
-    def _make(self, keys_as_json: str) -> SiteRiver:
-        inputs, region = json.loads(keys_as_json), None
-        keys = inputs["flow"]
-        if "method" in keys:
-            standard_name("fitting method", keys["method"])
-        Argument("hydrology", "year_start_month").require(keys.get("year_start_month"))
-        with collect_warnings() as cautions:
-            if "region" in inputs:
-                place = {
-                    key: require_key(inputs["region"].get(key), key, "in [region]")
-                    for key in (*PLACE, "gauges")
-                }
-                region = estimate_region(place.pop("gauges"), **place)
-            flows = self._flows(inputs, region, cautions)
-            river = River(flows, keys.get("spread_cv"), inputs.get("idle_months"))
-        findings = findings_of(
-            "river", IN_DOUBT, cautions + list(region.warnings if region else ())
+def _flows(
+    inputs: Site, region: RegionalFlow | None, cautions: list[str]
+) -> FlowRecord | FlowRegime:
+    def read(gauge: dict[str, Any]) -> FlowRecord:
+        keys = json.dumps(picked(gauge, *GAUGE_NUMBERS, *GAUGE_KEYS))
+        record, own = _recent(_read)(keys, _digest(gauge.get("file")))
+        cautions.extend(own)
+        return record
+
+    keys = {key: value for key, value in inputs["flow"].items() if key != "spread_cv"}
+    if region and keys.keys() & {"mean_m3s", "area_ratio"}:
+        raise InputError(
+            "[region] sets the mean flow, so remove mean_m3s and area_ratio in [flow]."
         )
-        findings += findings_of("river", ASSUMED, region.notes if region else ())
-        mean_m3s = flows.mean_m3s if isinstance(flows, FlowRegime) else seasons.mean_m3s(flows)
-        return SiteRiver(flows, mean_m3s, river, region, keys, findings)
-
-    def _flows(
-        self, inputs: Site, region: RegionalFlow | None, cautions: list[str]
-    ) -> FlowRecord | FlowRegime:
-        def read(gauge: dict[str, Any]) -> FlowRecord:
-            record, own = self._record(json.dumps(picked(gauge, *GAUGE_NUMBERS, *GAUGE_KEYS)))
-            cautions.extend(own)
-            return record
-
-        keys = {key: value for key, value in inputs["flow"].items() if key != "spread_cv"}
-        if region and keys.keys() & {"mean_m3s", "area_ratio"}:
-            raise InputError(
-                "[region] sets the mean flow, so remove mean_m3s and area_ratio in [flow]."
-            )
-        statistics = keys | ({"mean_m3s": region.mean_m3s} if region else {})
-        if statistics.keys() == set(STATISTICS) and "analogue" not in inputs:
-            return FlowRegime(**statistics)
-        if "file" not in keys or keys.keys() & {"mean_m3s", "cv"}:
-            raise InputError("[flow] needs either a file, or mean_m3s, cv and cs_cv, and not both.")
-        record, analogue = read(keys), inputs.get("analogue", {})
-        if analogue := analogue | ({"file": keys["analogue"]} if keys.get("analogue") else {}):
-            record = extend_flows(record, read(analogue))
-        if "area_ratio" in keys:
-            record = transfer_flows(record, keys["area_ratio"])
-        fill_days = Argument("hydrology", "fill_days").require(keys.get("fill_days"))
-        record = filled(record, int(fill_days))
-        return _with_mean(record, region.mean_m3s) if region else record
+    statistics = keys | ({"mean_m3s": region.mean_m3s} if region else {})
+    if statistics.keys() == set(STATISTICS) and "analogue" not in inputs:
+        return FlowRegime(**statistics)
+    if "file" not in keys or keys.keys() & {"mean_m3s", "cv"}:
+        raise InputError("[flow] needs either a file, or mean_m3s, cv and cs_cv, and not both.")
+    record, analogue = read(keys), inputs.get("analogue", {})
+    if analogue := analogue | ({"file": keys["analogue"]} if keys.get("analogue") else {}):
+        record = extend_flows(record, read(analogue))
+    if "area_ratio" in keys:
+        record = transfer_flows(record, keys["area_ratio"])
+    fill_days = Argument("hydrology", "fill_days").require(keys.get("fill_days"))
+    record = filled(record, int(fill_days))
+    return _with_mean(record, region.mean_m3s) if region else record
 
 
 def _with_mean(record: FlowRecord, wanted_m3s: float) -> FlowRecord:

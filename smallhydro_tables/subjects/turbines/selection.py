@@ -41,6 +41,8 @@ def machines(
     """The synchronous speed and number of jets that come nearest to the usual machine."""
     limits = rows_where("turbine_ranges", turbine=turbine)[0]
     head, flow = (np.asarray(each)[..., None] for each in np.broadcast_arrays(head_m, unit_m3s))
+    if not ((head >= limits["micro_min_head_m"]) & (head <= limits["max_head_m"])).any():
+        return Machines(*np.full((3, *head.shape[:-1]), np.nan))
     poles, jets = (
         axis.ravel()
         for axis in np.meshgrid(

@@ -49,8 +49,11 @@ class Penstock(Part):
         method = standard_name("friction method", self.options.get("method", "colebrook"))
         self.follows_paper = method == "paper"
 
-    def choices(self, flows_m3s: Array) -> pl.DataFrame:
-        """For each design flow, each size that will do, in its lightest class."""
+    def choices(self, flows_m3s: Array, prices: Prices | None = None) -> pl.DataFrame:
+        """For each design flow, each size that will do, in its lightest class.
+
+        With prices, a pipe is left out if a cheaper one loses less.
+        """
         if not self.exists:
             nothing = {name: pl.lit(None, pl.Float64) for name in SIZE}
             nothing["material"] = pl.lit(None, pl.String)
@@ -61,13 +64,19 @@ class Penstock(Part):
             why = selection.explain_no_pipe(every.filter(flow_m3s=flows_m3s[0]), *self.limits)
             raise OutOfRangeError(f"No design passes every check. {why}")
         velocity = pl.col("velocity_ms")
-        return (
-            holding.unique(["flow_m3s", "material", "outer_mm"], keep="first", maintain_order=True)
-            .filter(
-                (velocity >= SLOWEST_MS) | (velocity == velocity.max().over("flow_m3s", "material"))
-            )
-            .select(*SIZE, "bore_mm", "mass_kg_per_m", design_flow_m3s="flow_m3s")
+        sizes = holding.unique(
+            ["flow_m3s", "material", "outer_mm"], keep="first", maintain_order=True
+        ).filter(
+            (velocity >= SLOWEST_MS) | (velocity == velocity.max().over("flow_m3s", "material"))
         )
+        if prices:
+            usd_per_kg = {each: laid_usd_per_kg(each, prices) for each in MATERIALS}
+            sizes = sizes.sort(
+                pl.col("mass_kg_per_m")
+                * pl.col("material").replace_strict(usd_per_kg, return_dtype=pl.Float64)
+            )
+            sizes = sizes.filter(pl.col("loss_m") <= pl.col("loss_m").cum_min().over("flow_m3s"))
+        return sizes.select(*SIZE, "bore_mm", "mass_kg_per_m", design_flow_m3s="flow_m3s")
 
     def keys_for(self, choice: Plants) -> Site:
         """The changes to the site file that fix this choice."""
