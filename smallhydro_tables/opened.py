@@ -1,5 +1,7 @@
 """Answering from another release than the shipped one."""
 
+from __future__ import annotations
+
 import functools
 from collections.abc import Callable
 from pathlib import Path
@@ -55,5 +57,9 @@ def open_release(folder: str | Path) -> Release:
     ----------
     folder
         The folder that holds `datapackage.json`.
+
+    Returns
+    -------
+    A `Release`, whose methods are this package's functions on those tables.
     """
     return Release(folder)

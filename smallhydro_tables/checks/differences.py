@@ -1,5 +1,7 @@
 """What changed between two releases."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -35,6 +37,10 @@ def diff(old: Any, new: Any) -> pl.DataFrame:
         A folder, or a `Release`.
     new
         The one to compare it with.
+
+    Returns
+    -------
+    A Polars frame of the differences. It has no rows if the two are the same.
     """
     before, after = (_as_it_is(Path(getattr(each, "folder", each))) for each in (old, new))
     changes: list[Change] = []

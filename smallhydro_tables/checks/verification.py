@@ -1,5 +1,7 @@
 """Holding a release's files, as they are now, against their hashes, schemas and the papers."""
 
+from __future__ import annotations
+
 import json
 from collections import Counter
 from dataclasses import dataclass
@@ -66,6 +68,11 @@ def verify(folder: str | Path | None = None) -> Verification:
     ----------
     folder
         A release or an unpacked bundle. Default: the release in use.
+
+    Returns
+    -------
+    A `Verification`, with counts of what was checked, and `problems`. Its `ok` is true if there are
+    none.
 
     Examples
     --------

@@ -1,5 +1,7 @@
 """Whole tables, as Polars frames."""
 
+from __future__ import annotations
+
 import polars as pl
 
 from smallhydro_tables.core.release.store import current
@@ -9,6 +11,10 @@ def tables() -> pl.DataFrame:
     """The release's tables: `name`, `title`, `rows`, `internal`, `description` and `role`.
 
     A `role` is "read" by look-ups, "printed" from a formula, "both", or "evidence" for `verify`.
+
+    Returns
+    -------
+    A Polars frame with a row for each table.
 
     Examples
     --------
@@ -27,6 +33,10 @@ def table(name: str) -> pl.DataFrame:
     ----------
     name
         One of those that `tables` lists.
+
+    Returns
+    -------
+    A Polars frame. The data dictionary gives the unit of each column.
 
     Examples
     --------

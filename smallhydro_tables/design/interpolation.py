@@ -1,5 +1,7 @@
 """`interpolate`: a value between the rows of any table."""
 
+from __future__ import annotations
+
 from pathlib import Path
 from typing import Any, cast
 
@@ -43,6 +45,10 @@ def interpolate(
     point
         A value for each key of the table. Text must match exactly. Numbers are interpolated on
         the scale that the data dictionary gives, and in your own table on a linear one.
+
+    Returns
+    -------
+    The value in the column's unit: a float, or an array of the arguments' shape.
 
     Examples
     --------

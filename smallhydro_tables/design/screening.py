@@ -1,5 +1,7 @@
 """Screening many river sections at once."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -50,6 +52,10 @@ def screen(path_or_frame: Any, *, catalog: Any = None, decimal: str | None = Non
     ----------
     path_or_frame
         Sections with a head, and a flow or a width, a depth and a velocity.
+
+    Returns
+    -------
+    A Polars frame with the given columns, and the results after them.
 
     References
     ----------

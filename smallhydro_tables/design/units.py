@@ -1,5 +1,7 @@
 """Choosing units from the published catalogue and an office's own."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import polars as pl
@@ -18,6 +20,10 @@ def select_units(
     Units that claim more power than their water holds stay in, with `plausible` false. A unit
     `suits` if it is plausible and made for at least two thirds of this head. For a load,
     `units_needed` is 1 or 2, and the smallest set that suits comes first.
+
+    Returns
+    -------
+    A Polars frame with a row for each unit.
 
     References
     ----------

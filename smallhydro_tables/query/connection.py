@@ -1,5 +1,7 @@
 """DuckDB connections with a release's views and macros."""
 
+from __future__ import annotations
+
 import datetime
 import re
 from collections.abc import Mapping, Sequence
@@ -29,6 +31,10 @@ def connect() -> duckdb.DuckDBPyConnection:
     """A new in-memory connection with a view for each table, and every macro.
 
     It is the caller's own: whatever is dropped or replaced in it affects nothing else.
+
+    Returns
+    -------
+    A DuckDB connection. Close it when you are done.
     """
     database = new_database()
     _install(database, "VIEW")
@@ -93,6 +99,10 @@ def sql(
         Values for its placeholders.
     tables
         Names for your own pandas, Polars or Arrow frames.
+
+    Returns
+    -------
+    A Polars frame of the query's rows.
 
     Examples
     --------

@@ -3,6 +3,8 @@
 The stages are the folders beside this file: `bytes`, `cells`, `table`, `meaning` and `record`.
 """
 
+from __future__ import annotations
+
 import dataclasses
 import os
 import re

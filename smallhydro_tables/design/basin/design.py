@@ -1,5 +1,7 @@
 """`desander`: the nine steps as one calculation."""
 
+from __future__ import annotations
+
 import math
 from typing import Any
 
@@ -66,6 +68,11 @@ def desander(
     ----------
     settings
         Any of those in docs/desander-defaults.md.
+
+    Returns
+    -------
+    A `Desander`, with every dimension in m, the quantities, `cost_usd`, the frame of `checks`, and
+    `ok`.
 
     References
     ----------

@@ -1,5 +1,7 @@
 """What a basin design consists of."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 

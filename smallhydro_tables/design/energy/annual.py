@@ -1,5 +1,7 @@
 """`annual_energy` and `energy_sweep`."""
 
+from __future__ import annotations
+
 import dataclasses
 import itertools
 import math
@@ -105,6 +107,11 @@ def annual_energy(
     penstock
         `length_m`, and any options of `penstock`. Its loss lowers the head. Without a size,
         the lightest PE pipe that will do is chosen, or else the lightest of metal.
+
+    Returns
+    -------
+    An `Energy`, with `energy_mwh`, `rated_power_kw`, `capacity_factor`, `dry_year_mwh`,
+    `firm_power_kw`, the frames `by_month` and `by_year`, and `notes`.
 
     References
     ----------
@@ -235,6 +242,11 @@ def energy_sweep(
         By default 60 flows, up to three times the mean.
     options
         Those of `annual_energy`.
+
+    Returns
+    -------
+    A Polars frame with `design_flow_m3s`, `net_head_m`, `rated_power_kw`, `energy_mwh`,
+    `capacity_factor`, `hours_running` and `water_used_share`.
     """
     river = River(flows, options.get("spread_cv"), options.get("idle_months"))
     for caution in river.cautions:

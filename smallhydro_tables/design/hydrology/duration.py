@@ -1,5 +1,7 @@
 """The record's own curve of exceedance, and the environmental flows that follow from a record."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -45,6 +47,10 @@ def flow_duration(flows: Any, p_percent: Numbers, *, out_of_range: OutOfRange = 
     in fewer years than others, each month counts for its share of the year. Nothing is
     extrapolated.
 
+    Returns
+    -------
+    The flow in m3/s: a float, or an array of the arguments' shape.
+
     Examples
     --------
     >>> flow_duration([9, 7, 5, 3], 50)
@@ -78,6 +84,10 @@ def environmental_flow(flows: Any, rule: str) -> Array:
     flows
         A gauge file, a record, or a dated Series or frame; for a share of the mean, a `FlowRegime`
         too.
+
+    Returns
+    -------
+    An array of twelve flows in m3/s.
 
     References
     ----------

@@ -1,5 +1,7 @@
 """A fitted curve: its design flows, its confidence band, and how it stands to its record."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field

@@ -1,5 +1,7 @@
 """Fitting the Kritsky-Menkel distribution to a record."""
 
+from __future__ import annotations
+
 import dataclasses
 import math
 from typing import Any, cast
@@ -54,6 +56,11 @@ def fit_flows(
     ----------
     path_or_record_or_numbers
         A gauge file, a record, a dated Series or frame, or numbers, which count as one a year.
+
+    Returns
+    -------
+    A `FlowFit`, with `mean_m3s`, `cv`, `cs_cv`, their errors and `notes`. Its `design_flows()`
+    gives the table of flows by probability.
 
     References
     ----------

@@ -1,5 +1,7 @@
 """Whether a record's years can be taken for one sample."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from typing import Any

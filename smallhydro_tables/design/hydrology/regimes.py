@@ -1,5 +1,7 @@
 """How often each flow occurs: counted in a record, or integrated from a distribution."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from typing import Protocol
 

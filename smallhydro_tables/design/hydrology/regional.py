@@ -1,5 +1,7 @@
 """The mean flow of an ungauged river, from the gauges around it."""
 
+from __future__ import annotations
+
 import itertools
 import math
 from dataclasses import dataclass, field

@@ -1,5 +1,7 @@
 """From a gauge's record to the intake's: by area, and from an analogue river."""
 
+from __future__ import annotations
+
 import dataclasses
 from typing import Any
 
@@ -25,6 +27,10 @@ def transfer_flows(flows: Any, area_ratio: float) -> FlowRecord:
 
     That presumes the same runoff on both, which understates that of a higher catchment. Floods grow
     more slowly than the area: yearly peaks, and a later fit of floods, follow a power of the ratio.
+
+    Returns
+    -------
+    A `FlowRecord` of the flows at the other place.
 
     Examples
     --------
@@ -72,6 +78,10 @@ def extend_flows(flows: Any, analogue: Any) -> FlowRecord:
     of their standard deviations, which keeps the variance. A poor analogue or too short an
     overlap is refused. A fit of floods leaves estimated days out; to lengthen a series of floods,
     extend the yearly peaks from the analogue's peaks.
+
+    Returns
+    -------
+    A `FlowRecord`, whose `notes` say how well the analogue fits.
 
     References
     ----------

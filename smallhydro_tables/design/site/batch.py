@@ -1,5 +1,7 @@
 """`design_sites` and `optimise_sites`: a row of results for each row of a table."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Mapping
 from pathlib import Path

@@ -1,5 +1,7 @@
 """`optimise_site`: the design that pays best. It only chooses; `evaluate` has the formulas."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass

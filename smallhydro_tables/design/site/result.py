@@ -1,5 +1,7 @@
 """`design_site`, and what a site's design consists of."""
 
+from __future__ import annotations
+
 import copy
 import dataclasses
 import math

@@ -1,5 +1,7 @@
 """`export`: one self-contained, versioned bundle."""
 
+from __future__ import annotations
+
 import json
 import shutil
 from collections.abc import Callable, Sequence
@@ -56,6 +58,10 @@ def export(
         Write into a folder with other content, and keep that content.
     progress
         Called with a line for each step.
+
+    Returns
+    -------
+    The path of the folder or ZIP file that was written.
     """
     store, target, words = current(), Path(folder).expanduser(), Language(lang)
     require_choice("csv_style", csv_style, CSV_STYLES)

@@ -1,5 +1,7 @@
 """A gauge record, and the periods that its values stand for."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from functools import cached_property
 

@@ -1,5 +1,7 @@
 """The cost of a unit's equipment, and the cost and scaling law of a basin."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from smallhydro_tables.core.arguments import arguments
@@ -31,6 +33,10 @@ def equipment_cost(
 
     It is a P^(1 + b) H^c euros of 2009, carried forward by the rows of `prices`. It warns above
     2,000 kW, and for a type that borrows another's formula.
+
+    Returns
+    -------
+    The cost of one unit in USD: a float, or an array of the arguments' shape.
 
     References
     ----------
@@ -107,6 +113,10 @@ def basin_cost(
 ) -> Floats:
     """Cost of a sedimentation basin in USD without VAT: A V + B, for V m3 of concrete.
 
+    Returns
+    -------
+    The cost in USD: a float, or an array of the arguments' shape.
+
     References
     ----------
     Gabayan (2025), at its prices: equation 4 by country, and 6 by the price of concrete.
@@ -157,6 +167,10 @@ def concrete_ratio(
     out_of_range: OutOfRange = "raise",
 ) -> Floats:
     """One basin's concrete over another's: Q^1.01 B^-0.74 d^-1.06, each as a ratio.
+
+    Returns
+    -------
+    The ratio of the two volumes: a float, or an array of the arguments' shape.
 
     References
     ----------

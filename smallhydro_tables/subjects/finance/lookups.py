@@ -1,5 +1,7 @@
 """NPV, IRR, levelised cost and payback."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 
@@ -46,6 +48,11 @@ def finance(
     """Whether a plant pays: NPV, IRR, levelised cost and simple payback.
 
     NPV = income (1 - (1 + r)^-n) / r - capital. It warns of a project that never pays.
+
+    Returns
+    -------
+    A `Finance`, with `npv_usd`, `irr_percent`, `lcoe_usd_per_kwh`, `payback_years` and
+    `income_usd`. Without a tariff, all but the levelised cost are NaN.
 
     Examples
     --------

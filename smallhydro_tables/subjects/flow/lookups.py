@@ -1,5 +1,7 @@
 """The Kritsky-Menkel distribution of river flow. Kp is flow over mean flow."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,6 +57,10 @@ def density(
 
     Kp is proportional to G^b, where G has a gamma distribution of shape gamma, and its mean is 1.
 
+    Returns
+    -------
+    The density: a float, or an array of the arguments' shape.
+
     References
     ----------
     Ibragimova (2019), equation 3, with the misprint in its exponent mended.
@@ -77,6 +83,10 @@ def ordinate(
     p_percent: Numbers, cv: Numbers, cs_cv: Numbers, *, out_of_range: OutOfRange = "raise"
 ) -> Floats:
     """The Kp that is exceeded with a probability of `p_percent`: the inverse of `exceedance`.
+
+    Returns
+    -------
+    Kp, the flow over the mean flow: a float, or an array of the arguments' shape.
 
     References
     ----------
@@ -128,6 +138,10 @@ def exceedance(
 ) -> Floats:
     """The probability, in per cent, that `kp` is exceeded: the integral of `density` above it.
 
+    Returns
+    -------
+    The probability in per cent: a float, or an array of the arguments' shape.
+
     References
     ----------
     Ibragimova (2019).
@@ -151,6 +165,10 @@ def probability_between(
 ) -> Floats:
     """The probability, in per cent, that Kp lies between two values.
 
+    Returns
+    -------
+    The probability in per cent: a float, or an array of the arguments' shape.
+
     References
     ----------
     Ibragimova (2019).
@@ -172,6 +190,10 @@ def parameters(cv: Numbers, cs_cv: Numbers, *, out_of_range: OutOfRange = "raise
     """Parameters of the distribution with mean 1: ln Kp = mu + sigma ln(q^2 G) / q.
 
     G has a gamma distribution of shape gamma = 1 / q^2, and b = sigma / q.
+
+    Returns
+    -------
+    `Parameters`, with `sigma`, `q`, `mu`, `gamma` and `b`.
 
     References
     ----------
@@ -203,6 +225,10 @@ def usable_flow(
     above a = s + m d. With c = s + d, P the share of time above a flow, and M the share of water:
     M(a) - M(c) - s (P(a) - P(c)) + d P(c). A year's energy in MWh is this times
     8.76 * 9.81 * efficiency * head * mean flow.
+
+    Returns
+    -------
+    The share of the mean flow: a float, or an array of the arguments' shape.
 
     References
     ----------

@@ -1,5 +1,7 @@
 """Winter flow through an intake's sluiceway, fitted on one model of one structure."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 
@@ -63,6 +65,10 @@ def winter_intake(
 ) -> WinterIntake:
     """Winter flow over an intake's crest and under its gate.
 
+    Returns
+    -------
+    A `WinterIntake`, with `crest_m3s`, `gate_m3s`, `total_m3s` and `passes_frazil`.
+
     References
     ----------
     Lavrov, Shipilov and Loginov (2013), equations 4 and 5: a fit to one model of one structure.
@@ -110,6 +116,10 @@ def winter_gate_opening(
     flow_m3s: float, h_rel: float, frazil_percent: float = 0, *, depth_m: float | None = None
 ) -> WinterIntake:
     """The smallest gate opening that gives the turbines `flow_m3s` while frazil passes.
+
+    Returns
+    -------
+    A `WinterIntake`, whose `opening_m` is the answer.
 
     References
     ----------
@@ -163,6 +173,10 @@ def frazil_concentration(
     out_of_range: OutOfRange = "raise",
 ) -> Floats:
     """Frazil in per cent of the flow of water and frazil together.
+
+    Returns
+    -------
+    The concentration in per cent: a float, or an array of the arguments' shape.
 
     References
     ----------

@@ -1,5 +1,7 @@
 """The shortest safe closure of a gate, from the table `gate_closures`."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from smallhydro_tables.core.arguments import arguments

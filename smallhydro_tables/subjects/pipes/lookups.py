@@ -1,5 +1,7 @@
 """Head loss and pressure check of a penstock."""
 
+from __future__ import annotations
+
 import functools
 import math
 from collections.abc import Mapping
@@ -130,6 +132,11 @@ def penstock(
     Friction is f L v^2 / (2 g D), with Colebrook's f. The surge is `surge_ratio` times the head; or
     it follows from `closure_s` and the wave speed, by Michaud in PE and by Allievi in metal; or
     else from `surge_bands`, whose last ratio is meant to hold at any greater head.
+
+    Returns
+    -------
+    A `Penstock`, with `loss_m`, `net_head_m`, `max_pressure_m`, `allowed_pressure_m`,
+    `min_closure_s`, the wall and the mass. Where `ok` is false, `reason` says why.
 
     References
     ----------

@@ -1,5 +1,7 @@
 """Choosing a pipe."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -51,6 +53,10 @@ def select_pipes(
     ----------
     options
         Those of `penstock`, but for the pipe's size.
+
+    Returns
+    -------
+    A Polars frame with a row for each pipe, and the results of `penstock` as columns.
 
     Examples
     --------

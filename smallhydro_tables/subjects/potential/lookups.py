@@ -1,5 +1,7 @@
 """Gross hydropower potential of a river (Asanov et al. 2021, equations 1 to 6)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 
@@ -53,6 +55,10 @@ def river_potential(
     out_of_range: OutOfRange = "raise",
 ) -> Potential:
     """The gross potential of a reach, or of each of a chain: 9.81 (Q1 + Q2) / 2 H.
+
+    Returns
+    -------
+    A `Potential`, with `power_kw`, `energy_kwh`, both for each km, `slope` and `promising`.
 
     References
     ----------

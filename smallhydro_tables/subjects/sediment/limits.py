@@ -1,5 +1,7 @@
 """The largest grain that a turbine bears, and its wear (Gabayan 2025)."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from smallhydro_tables.core.arguments import HEAD_M, arguments
@@ -30,6 +32,10 @@ def particle_limit(
     """The largest grain, in mm, that may reach the turbine.
 
     Above the table's last row for the turbine there is no limit to give.
+
+    Returns
+    -------
+    The grain's diameter in mm: a float, or an array of the arguments' shape.
 
     References
     ----------
@@ -70,6 +76,10 @@ def wear_ratio(
     out_of_range: OutOfRange = "raise",
 ) -> Floats:
     """Turbine wear in one condition over wear in another: C d^n v^m, each as a ratio.
+
+    Returns
+    -------
+    The ratio of the two rates of wear: a float, or an array of the arguments' shape.
 
     References
     ----------

@@ -1,5 +1,7 @@
 """Hydraulic size: the velocity at which a grain settles in still water."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any
 
@@ -45,6 +47,10 @@ def settling_velocity(
     By default w = R g d^2 / (18 nu + sqrt(0.75 R g d^3)), where R is the grain's density over the
     water's, less 1, and nu the water's viscosity.
 
+    Returns
+    -------
+    The velocity in mm/s: a float, or an array of the arguments' shape.
+
     References
     ----------
     Gabayan (2025), Table 2, which recommends Ferguson and Church (2004).
@@ -75,6 +81,10 @@ def settling_diameter(
     out_of_range: OutOfRange = "raise",
 ) -> Floats:
     """The smallest grain, in mm, that settles at least this fast: `settling_velocity` reversed.
+
+    Returns
+    -------
+    The grain's diameter in mm: a float, or an array of the arguments' shape.
 
     References
     ----------

@@ -1,5 +1,7 @@
 """Part-load efficiency of a turbine."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from smallhydro_tables.core.arguments import HEAD_M, arguments
@@ -57,6 +59,10 @@ def turbine_efficiency(
     There are curves for francis, kaplan, propeller, pelton, turgo and crossflow. The last three
     lose a tenth of their efficiency for each tenfold design flow below 0.1 m3/s, which is an
     assumption.
+
+    Returns
+    -------
+    The efficiency as a share: a float, or an array of the arguments' shape.
 
     References
     ----------

@@ -1,5 +1,7 @@
 """Which types of turbine suit a head and a flow, and the machine of each."""
 
+from __future__ import annotations
+
 import math
 from typing import Any, NamedTuple
 
@@ -104,6 +106,10 @@ def select_turbines(
     `min_load` and `efficiency` at full load. `power_kw` is that of all units, at their shafts.
     Types rank by mean efficiency, less a little for a slow generator or an unusual specific
     speed. If none suits, the frame is empty and a warning says what would.
+
+    Returns
+    -------
+    A Polars frame with a row for each type.
 
     References
     ----------

@@ -1,5 +1,7 @@
 """The flow and power of a river section (Asanov et al. 2021)."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from smallhydro_tables.core.arguments import FLOW_M3S, HEAD_M, arguments
@@ -28,6 +30,10 @@ def section_flow(
 ) -> Floats:
     """Flow in m3/s through a section of a mountain stream: 0.6 b h v.
 
+    Returns
+    -------
+    The flow in m3/s: a float, or an array of the arguments' shape.
+
     References
     ----------
     Asanov et al. (2021).
@@ -52,6 +58,10 @@ def section_head(
     drop_m: Numbers, length_m: Numbers, *, out_of_range: OutOfRange = "raise"
 ) -> Floats:
     """The head of a section for portable units, in m: the river's mean drop over 100 m.
+
+    Returns
+    -------
+    The head in m: a float, or an array of the arguments' shape.
 
     References
     ----------
@@ -80,6 +90,10 @@ def turbine_power(
     turbine: Names, flow_m3s: Numbers, head_m: Numbers, *, out_of_range: OutOfRange = "raise"
 ) -> Floats:
     """Power in kW: 9.81 Q H, times the efficiency that `turbine_types` gives.
+
+    Returns
+    -------
+    The power in kW: a float, or an array of the arguments' shape.
 
     References
     ----------
