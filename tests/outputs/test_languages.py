@@ -9,7 +9,7 @@ import pytest
 import smallhydro_tables as sht
 from smallhydro_tables.core.language import locale
 from smallhydro_tables.outputs.report import site_report
-from tests.outputs import sentences
+from builders import translations as sentences
 
 pytestmark = [
     pytest.mark.parametrize("lang", ["ru", "uk"]),
