@@ -1,30 +1,36 @@
-"""Every English sentence that a report, a plot or the map may show."""
+"""`python -m builders.translations`: bring the catalogues up to date with the English texts.
+
+New texts get an empty entry, changed ones a fuzzy one, and unused ones are dropped.
+"""
 
 import ast
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import jinja2
+from babel.messages.catalog import Catalog
+from babel.messages.pofile import read_po, write_po
 
 import smallhydro_tables as sht
+from smallhydro_tables.core.language import LANGUAGES, catalogue_path, locale
+from smallhydro_tables.core.release.store import current
 from smallhydro_tables.design.basin.settings import described
 from smallhydro_tables.outputs.report.site_report import PIPE_CONSTANTS
 
 PACKAGE = Path(sht.__file__).parent
+Found = Iterator[tuple[Path, str]]
 
 
-def in_python():
+def in_python() -> Found:
     for path in sorted(PACKAGE.rglob("*.py")):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            is_said = isinstance(node, ast.Call) and getattr(node.func, "id", "") in (
-                "say",
-                "local",
-            )
-            if is_said and isinstance(node.args[0], ast.Constant):
-                yield path, node.args[0].value
+            match node:
+                case ast.Call(func=ast.Name("say" | "local"), args=[ast.Constant(str(text)), *_]):
+                    yield path, text
 
 
-def in_templates():
+def in_templates() -> Found:
     for path in sorted(PACKAGE.rglob("*.html")):
         tree = jinja2.Environment().parse(path.read_text(encoding="utf-8"))
         for node in tree.find_all(jinja2.nodes.Call):
@@ -34,7 +40,7 @@ def in_templates():
                 yield path, node.args[0].value
 
 
-def in_release():
+def in_release() -> Found:
     """The cells that a report's appendix quotes."""
     settings = described(sht.desander(1, 100, "francis").settings)
     used = {"local_share", "least_fittings_k", "river_temp_c"}.union(*PIPE_CONSTANTS.values())
@@ -45,8 +51,60 @@ def in_release():
         cell for row in sht.table("prices")["unit", "description", "origin"].rows() for cell in row
     ]
     for text in filter(None, [*texts, *sht.table("basin_costs")["country"], "given"]):
-        yield PACKAGE / "outputs/report/appendix", text
+        yield PACKAGE / "outputs/report/templates/site.html", text
 
 
-def has_words(template):
+def has_words(template: str) -> bool:
     return bool(re.search("[A-Za-z]", re.sub(r"{[^}]*}", "", template)))
+
+
+def of_tables(known: set[str]) -> dict[str, str]:
+    """The English text of each context. Columns of one name may share an entry."""
+    texts = {f"text:{key}": text for key, text in locale("en")["text"].items()}
+    for table in (each for each in current().resources.values() if not each.internal):
+        texts |= {
+            f"titles:{table.name}": table.title,
+            f"descriptions:{table.name}": table.description,
+        }
+        for field in table.fields:
+            own = f"columns:{table.name}.{field.name}"
+            texts.setdefault(own if own in known else f"columns:{field.name}", field.description)
+    for row in sht.table("errata").to_dicts():
+        contexts = {f"errata:{row['erratum_id']}.{name}": text for name, text in row.items()}
+        texts |= {
+            key: text
+            for key, text in contexts.items()
+            if key in known or key.endswith(".explanation")
+        }
+    return texts
+
+
+def updated(code: str) -> Catalog:
+    with catalogue_path(code).open("rb") as file:
+        catalogue = read_po(file)
+    template = Catalog(creation_date=catalogue.creation_date)
+    for path, text in (*in_python(), *in_templates(), *in_release()):
+        if has_words(text):
+            template.add(text, locations=[(path.relative_to(PACKAGE).as_posix(), 0)])
+    # Names, units and the like have no list of their own, so the catalogue keeps those it has.
+    kept = {message.context: str(message.id) for message in catalogue if message.context}
+    own = {
+        key: text for key, text in kept.items() if key.startswith(("values:", "units:", "text:"))
+    }
+    for context, text in (own | of_tables(set(kept))).items():
+        template.add(text, context=context)
+    catalogue.update(template, update_creation_date=False)
+    for message in catalogue:
+        # These texts have fields in braces. A per cent sign in them is only a sign.
+        message.flags.discard("python-format")
+    return catalogue
+
+
+def write(catalogue: Catalog, code: str) -> None:
+    with catalogue_path(code).open("wb") as file:
+        write_po(file, catalogue, width=100, ignore_obsolete=True)
+
+
+if __name__ == "__main__":
+    for language in LANGUAGES[1:]:
+        write(updated(language), language)

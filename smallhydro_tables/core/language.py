@@ -1,8 +1,8 @@
 """The words of workbooks, reports and plots in one language. What a locale lacks stays English."""
 
+import collections
 import functools
 import string
-import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -20,13 +20,24 @@ LANGUAGES = ("en", "ru", "uk")
 NAMED = ("turbine", "method", "country", "name_en")
 
 
+def catalogue_path(code: str) -> Path:
+    return Path(__file__).parents[1] / "locales" / f"{code}.po"
+
+
 @functools.cache
 def locale(code: str) -> dict[str, Any]:
-    """The words of every `ru.toml` or the like in the package, by section."""
-    words: dict[str, dict[str, Any]] = {}
-    for path in sorted(Path(__file__).parents[1].rglob(f"{code}.toml")):
-        for section, entries in tomllib.loads(path.read_text(encoding="utf-8")).items():
-            words.setdefault(section, {}).update(entries)
+    """A catalogue's words by section. An entry that is empty or marked as fuzzy is left out.
+
+    A sentence has no context. Any other entry's is its section and key, as in "titles:units".
+    """
+    from babel.messages.pofile import read_po
+
+    words: dict[str, Any] = collections.defaultdict(dict)
+    with catalogue_path(code).open("rb") as file:
+        for message in read_po(file):
+            if message.id and message.string and not message.fuzzy:
+                section, key = (message.context or f"sentences:{message.id}").split(":", 1)
+                words[section][key] = message.string
     return words
 
 
@@ -35,7 +46,7 @@ class Language:
         require_choice("lang", code, LANGUAGES)
         self.code = code
         self._words = locale(code)
-        self.text: dict[str, str] = locale("en")["text"] | self._words["text"]
+        self.text: dict[str, str] = {"translation": ""} | locale("en")["text"] | self._words["text"]
 
     def _word(self, section: str, key: str, fallback: Any) -> Any:
         return self._words.get(section, {}).get(key, fallback)
@@ -63,7 +74,13 @@ class Language:
         """A table with its names, and the errata's texts, translated."""
         frame = current().frame(name)
         if name == "errata":
-            rows = [row | self._word("errata", row["erratum_id"], {}) for row in frame.to_dicts()]
+            rows = [
+                {
+                    name: self._word("errata", f"{row['erratum_id']}.{name}", row[name])
+                    for name in row
+                }
+                for row in frame.to_dicts()
+            ]
             return pl.DataFrame(rows, schema=frame.schema)
         named = [column for column in NAMED if column in frame.columns]
         return frame.with_columns(pl.col(named).replace(self._words["values"]))

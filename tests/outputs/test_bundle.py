@@ -81,12 +81,12 @@ def test_the_book_is_offline_and_fits_a4(bundle, tab):
 @pytest.mark.parametrize("code", [code for code in LANGUAGES if code != "en"])
 def test_translations_are_complete(code):
     words = locale(code)
-    assert set(words["text"]) == set(locale("en")["text"])
+    assert set(words["text"]) == {"translation", *locale("en")["text"]}
     assert set(PUBLIC) == set(words["titles"]) == set(words["descriptions"])
     assert {column for name in PUBLIC for column in sht.table(name).columns} <= set(
         words["columns"]
     )
-    assert set(sht.table("errata")["erratum_id"]) == set(words["errata"])
+    assert set(sht.table("errata")["erratum_id"]) == {key.split(".")[0] for key in words["errata"]}
 
 
 @pytest.mark.parametrize(("code", "term"), [("ru", "Обеспеченность"), ("uk", "Забезпеченість")])

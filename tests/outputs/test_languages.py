@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 import smallhydro_tables as sht
+from builders import translations as sentences
 from smallhydro_tables.core.language import locale
 from smallhydro_tables.outputs.report import site_report
-from builders import translations as sentences
 
 pytestmark = [
     pytest.mark.parametrize("lang", ["ru", "uk"]),
@@ -86,3 +86,12 @@ def test_plots(command, lang, run, tmp_path):
     labels = " ".join(re.findall(r"<text[^>]*>([^<]*)", (tmp_path / "plot.svg").read_text("utf-8")))
     assert re.search("[а-я]{4}", labels) and not re.search(r"[a-z]{3}|\d\.\d", labels)
     assert not re.search("[а-я]", result.out + result.err)
+
+
+def test_the_catalogue_is_up_to_date_and_complete(lang):
+    open_entries = [
+        message.id
+        for message in sentences.updated(lang)
+        if message.id and (message.fuzzy or not message.string)
+    ]
+    assert open_entries == []
