@@ -45,6 +45,7 @@ def _function(name: str, function: Callable[..., Any]) -> list[str]:
     lines = ["", f"## {name}", "", f"`{name}{inspect.Signature(bare)}`", "", parts[""]]
     if listed := entries(parts.get("Parameters", "")):
         lines += ["", *(f"- `{key}`: {text}" for key, text in listed.items())]
+    lines += ["", f"Returns: {' '.join(parts['Returns'].split())}"]
     if "References" in parts:
         lines += ["", f"Source: {parts['References']}"]
     if "Examples" in parts:

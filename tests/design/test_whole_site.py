@@ -8,14 +8,12 @@ import numpy as np
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
-from smallhydro_tables.design.site.design import designed, inputs_of
-from smallhydro_tables.design.site.estimates import Estimator
 
-import smallhydro_tables as sht
-from examples import built_plants
+from smallhydro_tables.design.site.brief import resolve
 from smallhydro_tables.design.site.file import KEYS
-from smallhydro_tables.design.site.optimum import _with_choices
-from smallhydro_tables.design.site.result import Findings
+from smallhydro_tables.design.site.optimum import OBJECTIVES, _estimates, _ranked
+from smallhydro_tables.design.site.parts.machines import Machines
+from smallhydro_tables.design.site.parts.penstock import Penstock
 from smallhydro_tables.outputs.report import site_report
 
 pytestmark = pytest.mark.filterwarnings("ignore::smallhydro_tables.SmallHydroWarning")
@@ -83,9 +81,12 @@ def test_any_price_or_item_can_be_replaced():
 
 def test_the_return_uses_the_generators_energy_after_outages():
     plain = {"head_m": 60, "turbine": "francis", "flow": {"file": GAUGE}}
-    at_shaft = sht.design_site(plain)
-    assert 0.96 * 0.91 < at_shaft.sold_mwh / at_shaft.energy.energy_mwh < 0.96 * 0.97
-    assert math.isnan(at_shaft.finance.npv_usd) and at_shaft.finance.lcoe_usd_per_kwh > 0
+    usual = sht.design_site(plain)
+    at_shaft = sht.annual_energy(
+        GAUGE, 60, usual.design_flow_m3s, turbine="francis", min_turbine_ratio=0.3
+    )
+    assert 0.96 * 0.91 < usual.sold_mwh / at_shaft.energy_mwh < 0.96 * 0.97
+    assert math.isnan(usual.finance.npv_usd) and usual.finance.lcoe_usd_per_kwh > 0
     found = sht.design_site(
         plain
         | {
@@ -95,7 +96,7 @@ def test_the_return_uses_the_generators_energy_after_outages():
         }
     )
     assert (found.sold_mwh, found.sold_dry_mwh) == pytest.approx(
-        (0.45 * at_shaft.energy.energy_mwh, 0.45 * at_shaft.energy.dry_year_mwh)
+        (0.45 * at_shaft.energy_mwh, 0.45 * at_shaft.dry_year_mwh)
     )
     moved = found.sensitivity.filter(change_percent=20).rows_by_key("factor", unique=True)
     assert moved["tariff"][1] == pytest.approx(
@@ -177,19 +178,11 @@ SITES = {
 
 def brute_force(given, optimum):
     """The best NPV of `design_site` itself around the optimum, and of estimates on a fine grid."""
-    file, path, flows, _ = inputs_of(given)
-    estimator, best = Estimator(file, path, flows), optimum.best
-    flows_m3s = best.design_flow_m3s * np.geomspace(0.35, 2.9, 301)
-    pipes, found = estimator.pipes(flows_m3s)[0], []
-    for turbine in sht.table("turbine_ranges")["turbine"]:
-        if plants := [
-            each
-            for units in (1, 2, 3, 4)
-            if (each := estimator.plants(turbine, units, pipes)).height
-        ]:
-            estimator.basin(turbine).design(flows_m3s[::20])
-            found.append(estimator.priced(estimator.with_basins(pl.concat(plants))))
-    ranked = pl.concat(found).sort("npv_usd", descending=True)
+    brief = resolve(given)
+    machines, penstock = brief.part(Machines), brief.part(Penstock)
+    flows_m3s = optimum.best.design_flow_m3s * np.geomspace(0.35, 2.9, 301)
+    found = _estimates(brief, machines.layouts(), flows_m3s, 1 / 2, quick=False)
+    ranked = _ranked(brief, pl.concat(found), OBJECTIVES["npv"])
     tried = pl.concat(
         [
             ranked.head(2),
@@ -200,7 +193,10 @@ def brute_force(given, optimum):
         ]
     )
     exact = [
-        designed(_with_choices(file, row), path, flows, Findings(), in_full=False)
+        sht.design_site(
+            brief.changed(machines.keys_for(row) | penstock.keys_for(row)).inputs
+            | {"design_flow_m3s": row["design_flow_m3s"]}
+        )
         for row in tried.to_dicts()
     ]
     # The estimates may stand for the designs only because they agree with them.
@@ -208,9 +204,10 @@ def brute_force(given, optimum):
         tried["energy_mwh"].to_list(), rel=2e-3
     )
     # Only the basin is interpolated, and that is why the ten best layouts are designed in full.
-    for item, column in (("equipment", "equipment_usd"), ("penstock", "pipe_usd")):
-        found = [dict(each.costs.rows())[item] for each in exact]
-        assert found == pytest.approx(tried[column].to_list(), rel=1e-6)
+    for name in ("net_head_m", "power_kw"):
+        assert [getattr(each, name) for each in exact] == pytest.approx(tried[name], rel=1e-6)
+    for each, capital_usd in zip(exact, tried["capital_usd"], strict=True):
+        assert abs(each.capital_usd - capital_usd) < 0.2 * each.basin.cost_usd
     return max(each.finance.npv_usd for each in exact if each.ok)
 
 
