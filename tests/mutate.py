@@ -45,6 +45,13 @@ FORMULAS = (
     "design/hydrology/duration.py",
     "design/energy/plant.py",
     "design/energy/timing.py",
+    "design/energy/bands.py",
+    "subjects/pipes/closure.py",
+    "design/site/brief.py",
+    "design/site/evaluate.py",
+    "design/site/result.py",
+    "design/site/optimum.py",
+    "design/site/parts/*.py",
 )
 # Tests that only compare a build with the last one, or print what the code gave, prove nothing
 # here.
@@ -200,7 +207,9 @@ def forget(kinds):
 DERIVED = (
     "_definition",
     "constant",
-    "c",
+    "_recent",
+    "_log_costs",
+    "_crossed",
     "_usual",
     "_span",
     "coefficients",

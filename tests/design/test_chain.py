@@ -1,4 +1,4 @@
-"""The chain from a site file to a plant, against the look-ups on their own. Rivers are synthetic."""
+"""A site's plant, against the look-ups on their own. Rivers are synthetic."""
 
 import json
 import shutil
@@ -159,8 +159,8 @@ def test_a_plant_is_said_not_to_pay_just_below_its_levelised_cost():
     ] == [True, False]
 
 
-@pytest.mark.parametrize("design_m3s", [0.4, 0.55, 0.7, 1, 2])
-def test_a_unit_is_added_while_it_gains_three_percent(design_m3s):
+@pytest.mark.parametrize("design_m3s", [0.3, 0.4, 0.55, 0.7, 1, 1.4, 2, 4])
+def test_a_unit_is_added_while_it_gains_five_percent(design_m3s):
     site = {"head_m": 100, "design_flow_m3s": design_m3s, "flow": RIVER, "turbine": "auto"}
     energies_mwh = []
     for units in (1, 2, 3, 4):
@@ -172,7 +172,7 @@ def test_a_unit_is_added_while_it_gains_three_percent(design_m3s):
             sht.annual_energy(sht.FlowRegime(**RIVER), 100, design_m3s, **options).energy_mwh
         )
     gains = np.diff(energies_mwh) / energies_mwh[:-1]
-    assert sht.design_site(site).unit_count == 1 + np.argmin([*(gains > 0.03), False])
+    assert sht.design_site(site).unit_count == 1 + np.argmin([*(gains > 0.05), False])
 
 
 def test_the_search_covers_its_stated_range_of_flows_and_units():
@@ -217,7 +217,8 @@ USE_IT = """
 import json, sys, smallhydro_tables as sht
 from smallhydro_tables.outputs.report.site_report import as_html
 best = sht.optimise_site(json.loads(sys.argv[1])).best
-print(json.dumps([best.net_head_m + best.penstock.loss_m, best.costs.row(-3), "A long canal" in as_html(best)]))
+head_m = best.net_head_m + best.penstock.loss_m
+print(json.dumps([head_m, best.costs.row(-3), "A long canal" in as_html(best)]))
 """
 
 

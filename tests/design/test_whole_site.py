@@ -9,6 +9,8 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
+import smallhydro_tables as sht
+from examples import built_plants
 from smallhydro_tables.design.site.brief import resolve
 from smallhydro_tables.design.site.file import KEYS
 from smallhydro_tables.design.site.optimum import OBJECTIVES, _estimates, _ranked

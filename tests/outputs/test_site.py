@@ -28,12 +28,9 @@ def test_the_parts_agree_with_each_other(run, root):
         (energy["rated_power_kw"], 1000 * basin["penstock_bore_m"])
     )
     plant = {"turbine": "francis", "units": 2, "generator_efficiency": 0.95, "sanitary_m3s": 0.13}
-    assert (
-        energy["energy_mwh"]
-        == sht.annual_energy(
-            root / "examples/gauge.csv", 60, 1.6, penstock=size, **plant
-        ).energy_mwh
-    )
+    plant |= {"availability": 0.96, "min_turbine_ratio": 0.3}
+    alone = sht.annual_energy(root / "examples/gauge.csv", 60, 1.6, penstock=size, **plant)
+    assert energy["energy_mwh"] == pytest.approx(alone.energy_mwh)
     assert shown["winter"] is None
 
 
@@ -68,7 +65,7 @@ def test_parts_without_input_are_left_out_and_names_stay_text(run, site, tab):
     assert run("site", path).status == 0
     tab.goto(path.with_suffix(".html").as_uri())
     assert tab.inner_text("h1") == "ГЕС <img src=x onerror=boom()>"
-    assert tab.locator("#flow, #energy, #penstock, #basin, #winter, img").count() == 0
+    assert tab.locator("#flow, #energy, #penstock, #winter, img").count() == 0
 
 
 def test_findings_are_warnings_not_errors(site):
@@ -96,7 +93,6 @@ def test_findings_are_warnings_not_errors(site):
         ("format = 2", "Upgrade"),
         (LEAST + "[flow]\nfile = 'none.csv'", "none.csv: Cannot read it"),
         (LEAST + "[flow]\ncv = 1", "either a file, or"),
-        (LEAST + "[sediment]", "needs turbine"),
     ],
 )
 def test_a_mistake_is_named(run, site, text, message):

@@ -13,6 +13,7 @@ import smallhydro_tables as sht
 from builders.pipes import round_trips
 from smallhydro_tables.subjects.pipes import formulas
 from smallhydro_tables.subjects.pipes.lookups import closure_note, pipe_cautions
+from smallhydro_tables.subjects.pipes.materials import holds_vacuum
 
 
 def test_the_guides_wave_speeds_wall_and_surge():
@@ -129,6 +130,14 @@ def test_vacuum_needs_a_diameter_of_about_114_walls():
         20, 1, 50, material="steel", outer_mm=[1150, 1170], wall_mm=10
     ).holds_vacuum.tolist() == [True, False]
     assert sht.penstock(20, 1, 50, sdr=[17, 21]).holds_vacuum.tolist() == [True, False]
+
+
+def test_a_ductile_pipes_vacuum_follows_the_collapse_formula():
+    # 2 E / (1 - 0.3²) (e / D)³ against three atmospheres, with walls either side of the limit.
+    modulus_pa = 1e6 * sht.table("constants").filter(name="ductile_modulus_mpa")["value"].item()
+    share = (3 * 101_325 * (1 - 0.3**2) / (2 * modulus_pa)) ** (1 / 3)
+    walls_mm = np.array([0.99, 1.01]) * 1000 * share / (1 + share)
+    assert holds_vacuum("ductile", np.array(1000.0), walls_mm).tolist() == [False, True]
 
 
 def test_balaken_as_built_and_ductile_classes():

@@ -225,7 +225,7 @@ def _with_exact_top(
         if top["exact"]:
             return designs[key], found
         keys = brief.part(Machines).keys_for(top) | brief.part(Penstock).keys_for(top)
-        keys[""][FLOW] = top[FLOW]
+        keys[""][FLOW], keys["finance"] = top[FLOW], {}
         _, plant, findings = designs[key] = design(brief.changed(keys))
         same_type = ~pl.col("exact") & (pl.col("turbine") == top["turbine"])
         if any(each.rank == FAILS for each in findings) or not plant["energy_mwh"] > 0:
