@@ -8,9 +8,12 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import smallhydro_tables as sht
-from builders import catalog, docs, units
+from builders import catalog, docs, flow, units
 from builders.release import VERSION, build_release
 from smallhydro_tables.core.release.store import Store
+from smallhydro_tables.subjects.flow.tables import TABLES
+
+FLOW_TABLES = {schema.name for schema in TABLES}
 
 
 @pytest.fixture(scope="module")
@@ -18,6 +21,14 @@ def fresh(tmp_path_factory):
     folder = tmp_path_factory.mktemp("build") / VERSION
     build_release(folder)
     return folder
+
+
+@pytest.fixture
+def flow_as_built(fresh, monkeypatch):
+    """The flow tables take most of a build, and these tests spoil other subjects."""
+    built = Store(fresh)
+    names = [name for name in built.resources if name in FLOW_TABLES]
+    monkeypatch.setattr(flow, "build", lambda: ((name, built.frame(name)) for name in names))
 
 
 def contents(folder):
@@ -42,7 +53,7 @@ def test_a_second_build_gives_the_same_bytes(fresh):
     assert sum(map(len, first.values())) < 15e6
 
 
-def test_an_invalid_build_replaces_nothing(fresh, monkeypatch):
+def test_an_invalid_build_replaces_nothing(fresh, flow_as_built, monkeypatch):
     before, tables = contents(fresh), dict(units.build())
     tables["units"] = tables["units"].with_columns(plausible=pl.lit(True))
     monkeypatch.setattr(units, "build", lambda: iter(tables.items()))
@@ -77,7 +88,7 @@ def test_frictionless_accepts_the_package(fresh):
     ],
 )
 def test_a_wrong_coefficient_fails_against_outside_values(
-    subject, row, spoiled, table, tmp_path, monkeypatch
+    subject, row, spoiled, table, flow_as_built, tmp_path, monkeypatch
 ):
     monkeypatch.setattr(catalog, "CATALOG", shutil.copytree(catalog.CATALOG, tmp_path / "catalog"))
     path = catalog.CATALOG / subject / "constants.csv"

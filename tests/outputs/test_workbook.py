@@ -30,22 +30,28 @@ def workbook(tmp_path_factory):
     return sht.export(folder, tables=["rivers"], formats=["xlsx"]) / "tables.xlsx"
 
 
+@pytest.fixture(scope="module")
+def book(workbook):
+    return openpyxl.load_workbook(workbook)
+
+
 @pytest.fixture
-def recalculated(workbook, libreoffice, tmp_path):
+def recalculated(book, workbook, libreoffice, tmp_path):
     """Type each case's inputs into a copy, and let LibreOffice compute."""
 
     def compute(*cases):
         paths = [tmp_path / f"{index}.xlsx" for index in range(len(cases))]
         for path, case in zip(paths, cases, strict=True):
-            book = openpyxl.load_workbook(workbook)
-            for name, value in case.items():
-                if name == "record_flows":
-                    for row, flow in enumerate(value):
-                        named(book, "in_record_flows")[0][0].offset(row, 0).value = flow
-                else:
-                    named(book, f"in_{name}").value = value
+            typed = {named(book, f"in_{key}"): case[key] for key in case.keys() - {"record_flows"}}
+            for row, flow in enumerate(case.get("record_flows", ())):
+                typed[named(book, "in_record_flows")[0][0].offset(row, 0)] = flow
+            shipped = {cell: cell.value for cell in typed}
+            for cell, value in typed.items():
+                cell.value = value
             book.save(path)
-        profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+            for cell, value in shipped.items():
+                cell.value = value
+        profile = f"-env:UserInstallation={(workbook.parent / 'profile').as_uri()}"
         convert = ["--headless", "--convert-to", "xlsx", "--outdir", tmp_path / "out"]
         subprocess.run([libreoffice, profile, *convert, *paths], check=True, capture_output=True)
         return [

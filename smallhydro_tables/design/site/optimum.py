@@ -42,7 +42,7 @@ RESULTS = ["net_head_m", "power_kw", "energy_mwh", "capital_usd"]
 # The ratio of neighbouring design flows, in the first pass and in the last.
 COARSE, FINE = 1.04, 1.004
 # How many peaks get the last pass. A peak is the best design of one layout with one pipe.
-PEAKS = 6
+PEAKS, QUICK_PEAKS = 6, 4
 # A quick search starts with one design flow in so many, and forgoes this share of the NPV.
 STRIDE, FORGONE = 5, 0.002
 # The items of the bill that grow with the plant.
@@ -180,11 +180,11 @@ def _search(
         return _ranked(brief, every, demerit)
 
     def around_peaks(count: int, flows_near: Callable[[float], Array]) -> list[pl.DataFrame]:
-        peaks = ranked(frames).unique([*LAYOUT, *SIZE[:2]], keep="first", maintain_order=True)[
+        best = ranked(frames).unique([*LAYOUT, *SIZE[:2]], keep="first", maintain_order=True)[
             :count
         ]
-        near_m3s = np.unique(np.concatenate([flows_near(flow) for flow in peaks[FLOW]]))
-        return _estimates(brief, dict.fromkeys(peaks[LAYOUT].rows()), near_m3s, 1 / 2, quick)
+        near_m3s = np.unique(np.concatenate([flows_near(flow) for flow in best[FLOW]]))
+        return _estimates(brief, dict.fromkeys(best[LAYOUT].rows()), near_m3s, 1 / 2, quick)
 
     progress("Trying each layout")
     layouts, stride = brief.part(Machines).layouts(), STRIDE if quick else 1
@@ -195,12 +195,13 @@ def _search(
         raise OutOfRangeError(f"No design passes every check. {_first_fault(brief, flows_m3s)}")
     progress("Refining the best layouts")
     if len(flows_m3s) > 1:
+        peaks = QUICK_PEAKS if quick else PEAKS
         reach, (low, high) = math.log(COARSE) * (max(stride, 3) + 0.5), flows_m3s[[0, -1]]
         frames += around_peaks(
-            2 * PEAKS, lambda flow: flows_m3s[abs(np.log(flows_m3s / flow)) < reach]
+            2 * peaks, lambda flow: flows_m3s[abs(np.log(flows_m3s / flow)) < reach]
         )
         frames += around_peaks(
-            PEAKS, lambda flow: _spaced(max(flow / COARSE, low), min(flow * COARSE, high), FINE)
+            peaks, lambda flow: _spaced(max(flow / COARSE, low), min(flow * COARSE, high), FINE)
         )
     return ranked(frames).select(
         *LAYOUT, FLOW, *SIZE, *RESULTS, "npv_usd", "lcoe_usd_per_kwh", exact=False

@@ -261,7 +261,7 @@ def _energy_details(brief: Brief, plant: Plants) -> dict[str, Any]:
         plant["energy_mwh"],
     )
     machine, availability = running(brief, plant).tabulated(2.4), brief.part(Machines).availability
-    energy = energy_of([machine], river, availability, (), list(river.notes))
+    energy = energy_of([running(brief, plant)], river, availability, (), list(river.notes))
     swept = sweep(machine, np.linspace(0.04, 2.4, 60) * design_m3s, river, availability)
     fields: dict[str, Any] = {"energy": energy, "sold_mwh": sold_mwh, "energy_sweep": swept}
     if math.isfinite(energy.dry_year_mwh):
