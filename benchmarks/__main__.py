@@ -22,6 +22,8 @@ GROUPS = {
         design.screen,
         design.basin,
         optimum.optimum,
+        optimum.sites,
+        optimum.many_sites,
         lookups.large_sql,
     )
 }

@@ -90,7 +90,7 @@ def arrays() -> Iterator[Row]:
 
 
 def usable_flow() -> Iterator[Row]:
-    """A million different rivers and plants. `annual_energy` takes a sample of them, one by one."""
+    """A million different rivers and plants. `annual_energy` checks a sample of them."""
     ratio, cv, cs_cv = random_points(MILLION)
     sample = list(zip(ratio[:200], cv[:200], cs_cv[:200], strict=True))
     plant = {"efficiency": 1, "sanitary_m3s": 0.1, "min_turbine_ratio": 0.3}
@@ -105,15 +105,9 @@ def usable_flow() -> Iterator[Row]:
         ]
         return np.array(energies_mwh) / (9.81 * 8.76)
 
-    seconds, exceedance, singly = race(
-        ours, lambda: sht.exceedance(ratio, cv, cs_cv), one_by_one, rounds=4
-    )
+    times = race(ours, lambda: sht.exceedance(ratio, cv, cs_cv), rounds=4)
     work = "`usable_flow`, a million rivers"
-    yield Row(work, "`exceedance`, a million", seconds, exceedance, 1 / 6)
-    singly *= MILLION / len(sample)
-    yield Row(
-        "the same", "`annual_energy`, one by one", seconds, singly, 100, error(ours(), one_by_one())
-    )
+    yield Row(work, "`exceedance`, a million", *times, 1 / 6, error(ours(), one_by_one()))
 
 
 def scalars() -> Iterator[Row]:

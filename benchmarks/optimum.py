@@ -2,7 +2,12 @@
 
 import contextlib
 import datetime
+import functools
+import shutil
+import subprocess
+import sys
 import tempfile
+import tomllib
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -14,6 +19,14 @@ import smallhydro_tables as sht
 from benchmarks.timing import Row, race
 
 HEAD_M, LENGTH_M = 117.3, 800
+ROOT, RELEASED, PEER = Path(__file__).parents[1], "668fe29", "version 1.1.0"
+WORKER = """
+import resource, sys, smallhydro_tables as sht
+def peak_mb():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
+for line in sys.stdin:
+    print(eval(line), flush=True)
+"""
 
 
 def site_on(years: int, folder: str) -> dict[str, Any]:
@@ -26,40 +39,105 @@ def site_on(years: int, folder: str) -> dict[str, Any]:
     pl.DataFrame({"date": dates, "flow_m3s": flows_m3s.round(4)}).write_csv(path)
     return {
         "head_m": HEAD_M,
-        "flow": {"file": path},
+        "flow": {"file": str(path)},
         "penstock": {"length_m": LENGTH_M},
         "finance": {"tariff_usd_per_kwh": 0.07},
     }
-
-
-def hypers_evaluation(flows_m3s: Any, folder: str) -> Callable[[], object]:
-    """Energy and NPV of two equal Francis units, by the package hyper-ford."""
-    # Importing its parameters writes them to the working folder.
-    with contextlib.chdir(folder):
-        from hyperford.simulate.sim_energy_functions import Sim_energy
-        from hyperford.utils.globalpars_JSON import global_parameters as given
-    # Its evaluation takes one value fewer than its parameters hold.
-    given["case_specific"].pop("MFD")
-    given["case_specific"] |= {"hg": HEAD_M, "L": LENGTH_M}
-    francis = {2: (given["mf"], given["nf"], given["eff_francis"])}
-    return lambda: Sim_energy(flows_m3s, 2, 2, np.array([1.4, 2, 2]), given, francis)
 
 
 def optimum() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         usual, long = site_on(40, folder), site_on(400, folder)
         record, designs_m3s = sht.read_flows(usual["flow"]["file"]), np.linspace(0.2, 15, 1000)
-        candidates = sht.optimise_site(usual).candidates.height
-        ours, sweep, longer, theirs = race(
-            lambda: sht.optimise_site(usual),
+        ours, sweep, longer = race(
+            lambda: sht.optimise_site(unread(usual)),
             lambda: sht.energy_sweep(record, HEAD_M, designs_m3s, turbine="francis"),
-            lambda: sht.optimise_site(long),
-            hypers_evaluation(record.values["flow_m3s"].to_numpy(), folder),
+            lambda: sht.optimise_site(unread(long)),
             rounds=4,
         )
     yield Row("`optimise_site`, 40 years of days", "`energy_sweep`, 1,000 flows", ours, sweep, 0.05)
     yield Row("the same", "its budget", ours, 3, 1)
     yield Row("the same, 400 years", "10 × 40 years", longer, 10 * ours, 1)
-    each_ms = 1000 * ours / candidates
-    work = f"the same, for each of {candidates:,} candidates"
-    yield Row(work, "one evaluation by HYPER", each_ms, 1000 * theirs, None, unit="ms")
+
+
+def unread(site: dict[str, Any]) -> dict[str, Any]:
+    """One more empty line in its gauge file, so that the river is not known from the last call."""
+    with Path(site["flow"]["file"]).open("a") as file:
+        file.write("\n")
+    return site
+
+
+@contextlib.contextmanager
+def process_in(folder: Path) -> Iterator[Callable[[str], float]]:
+    """Evaluates an expression with the package that this folder holds."""
+    pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-Wignore", "-c", WORKER], cwd=folder, **pipes) as child:
+
+        def evaluate(expression: str) -> float:
+            assert child.stdin and child.stdout
+            print(expression, file=child.stdin, flush=True)
+            return float(child.stdout.readline())
+
+        yield evaluate
+
+
+def table_of(count: int) -> dict[str, list[float]]:
+    rng = np.random.default_rng(0)
+    heads_m = np.exp(rng.uniform(np.log(15), np.log(400), count))
+    lengths_m = heads_m * rng.uniform(3, 10, count)
+    return {"head_m": heads_m.tolist(), "penstock.length_m": lengths_m.tolist()}
+
+
+def sites() -> Iterator[Row]:
+    """Against the released package, which git takes from this clone."""
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(
+            ["git", "archive", "-o", f"{folder}/old.zip", RELEASED], cwd=ROOT, check=True
+        )
+        shutil.unpack_archive(f"{folder}/old.zip", f"{folder}/old")
+        daily, table = site_on(40, folder), table_of(60)
+        example = tomllib.loads((ROOT / "examples/site.toml").read_text(encoding="utf-8"))
+        example["flow"]["file"] = str(shutil.copy(ROOT / "examples/gauge.csv", folder))
+        with process_in(ROOT) as ours, process_in(Path(folder, "old")) as theirs:
+            for work, function, site, target in (
+                ("`design_site`, the example", "design_site({!r})", example, 4),
+                ("`design_site`, 40 years of days", "design_site({!r})", daily, 4),
+                ("`optimise_site`, 40 years of days", "optimise_site({!r}).best", daily, 2),
+            ):
+                call = f"sht.{function.format(site)}.capital_usd"
+                first, again, old = race(
+                    lambda site=site, call=call: unread(site) and ours(call),
+                    functools.partial(ours, call),
+                    functools.partial(theirs, call),
+                    rounds=5,
+                )
+                yield Row(work, PEER, first, old, target)
+                yield Row("the same, on a river already read", PEER, again, old, target)
+
+            some = [
+                daily | {"head_m": h, "penstock": {"length_m": m}}
+                for h, m in zip(*table.values(), strict=True)
+            ]
+            singly = f"sum(sht.optimise_site(site).best.capital_usd for site in {some[::10]!r})"
+            together = f"sht.optimise_sites({table!r}, base={daily!r})['capital_usd'].sum()"
+            batch, old = race(lambda: ours(together), lambda: theirs(singly), rounds=2)
+        found = sht.optimise_sites(table, base=daily)["npv_usd"].to_numpy()
+        error = np.abs(found / [sht.optimise_site(site).best.finance.npv_usd for site in some] - 1)
+    yield Row(
+        "`optimise_sites`, for each site",
+        f"`optimise_site` of {PEER}",
+        batch / 60,
+        old / 6,
+        10,
+        error.max(),
+    )
+
+
+def many_sites() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder, process_in(ROOT) as ours:
+        daily = site_on(40, folder)
+        few, many = (
+            ours(f"sht.optimise_sites({table_of(count)!r}, base={daily!r}).height and peak_mb()")
+            for count in (200, 2000)
+        )
+    yield Row("its peak memory, 2,000 sites", "200 sites", many, few, 0.9, unit="MB")
