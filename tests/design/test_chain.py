@@ -13,6 +13,7 @@ import pytest
 
 import smallhydro_tables as sht
 from smallhydro_tables.outputs.report import site_report
+from smallhydro_tables.subjects.pipes.selection import size_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::smallhydro_tables.SmallHydroWarning")
 ROOT = Path(__file__).parents[2]
@@ -173,6 +174,15 @@ def test_a_unit_is_added_while_it_gains_five_percent(design_m3s):
         )
     gains = np.diff(energies_mwh) / energies_mwh[:-1]
     assert sht.design_site(site).unit_count == 1 + np.argmin([*(gains > 0.05), False])
+
+
+def test_a_candidates_capital_is_exact_but_for_its_basin():
+    site = SITE | {"turbine": None, "prices": {"basin_usd": 1e5}, "line_km": 2}
+    rows = sht.optimise_site(site).candidates.filter(~pl.col("exact"))
+    for row in rows.unique("material", keep="last", maintain_order=True).to_dicts():
+        pipe = {"length_m": 500} | size_of(row)
+        chosen = {"turbine": row["turbine"], "plant": {"units": row["units"]}, "penstock": pipe}
+        assert row["capital_usd"] == pytest.approx(sht.design_site(site | chosen).capital_usd)
 
 
 def test_the_search_covers_its_stated_range_of_flows_and_units():

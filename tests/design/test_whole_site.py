@@ -85,7 +85,7 @@ def test_the_return_uses_the_generators_energy_after_outages():
     plain = {"head_m": 60, "turbine": "francis", "flow": {"file": GAUGE}}
     usual = sht.design_site(plain)
     at_shaft = sht.annual_energy(
-        GAUGE, 60, usual.design_flow_m3s, turbine="francis", min_turbine_ratio=0.3
+        GAUGE, 60, usual.design_flow_m3s, turbine="francis", min_turbine_ratio=0.5
     )
     assert 0.96 * 0.91 < usual.sold_mwh / at_shaft.energy_mwh < 0.96 * 0.97
     assert math.isnan(usual.finance.npv_usd) and usual.finance.lcoe_usd_per_kwh > 0
@@ -93,7 +93,7 @@ def test_the_return_uses_the_generators_energy_after_outages():
         plain
         | {
             "plant": {"availability": 0.5, "generator_efficiency": 0.9},
-            "restrictions": {"min_turbine_ratio": 0.3},
+            "restrictions": {"min_turbine_ratio": 0.5},
             "finance": {"tariff_usd_per_kwh": 0.2},
         }
     )
@@ -208,8 +208,8 @@ def brute_force(given, optimum):
     # Only the basin is interpolated, and that is why the ten best layouts are designed in full.
     for name in ("net_head_m", "power_kw"):
         assert [getattr(each, name) for each in exact] == pytest.approx(tried[name], rel=1e-6)
-    for each, capital_usd in zip(exact, tried["capital_usd"], strict=True):
-        assert abs(each.capital_usd - capital_usd) < 0.2 * each.basin.cost_usd
+    # The manual's figure. With a quotation for the basin they agree fully: see test_chain.py.
+    assert [each.capital_usd for each in exact] == pytest.approx(tried["capital_usd"], rel=0.02)
     return max(each.finance.npv_usd for each in exact if each.ok)
 
 
