@@ -300,3 +300,17 @@ def test_the_command_reads_a_european_csv_and_finds_each_file_beside_its_author(
 def test_a_misspelt_column_is_an_error():
     with pytest.raises(sht.InputError, match=r"Did you mean penstock\.length_m"):
         sht.design_sites({"head_m": [50], "length_m": [200]}, base=SITE)
+
+
+@pytest.mark.parametrize("objective", ["npv", "lcoe"])
+def test_the_note_on_equal_plants_gives_the_flows_within_one_percent(objective):
+    site = {"head_m": 60, "flow": RIVER, "turbine": "crossflow", "line_km": 9}
+    found = sht.optimise_site(site | {"finance": SITE["finance"]}, objective=objective)
+    rows, best = found.candidates, found.candidates.row(0, named=True)
+    equal = rows.filter(
+        pl.col("npv_usd") >= best["npv_usd"] - 0.01 * best["capital_usd"]
+        if objective == "npv"
+        else pl.col("lcoe_usd_per_kwh") <= 1.01 * best["lcoe_usd_per_kwh"]
+    )["design_flow_m3s"]
+    assert equal.max() > 1.3 * equal.min() and len(found.notes) == 2
+    assert f"from {equal.min():.3g} to {equal.max():.3g} m3/s do about as well" in found.notes[1]

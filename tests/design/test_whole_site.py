@@ -85,7 +85,7 @@ def test_the_return_uses_the_generators_energy_after_outages():
     plain = {"head_m": 60, "turbine": "francis", "flow": {"file": GAUGE}}
     usual = sht.design_site(plain)
     at_shaft = sht.annual_energy(
-        GAUGE, 60, usual.design_flow_m3s, turbine="francis", min_turbine_ratio=0.5
+        GAUGE, 60, usual.design_flow_m3s, turbine="francis", min_turbine_ratio=0.4
     )
     assert 0.96 * 0.91 < usual.sold_mwh / at_shaft.energy_mwh < 0.96 * 0.97
     assert math.isnan(usual.finance.npv_usd) and usual.finance.lcoe_usd_per_kwh > 0
@@ -93,7 +93,7 @@ def test_the_return_uses_the_generators_energy_after_outages():
         plain
         | {
             "plant": {"availability": 0.5, "generator_efficiency": 0.9},
-            "restrictions": {"min_turbine_ratio": 0.5},
+            "restrictions": {"min_turbine_ratio": 0.4},
             "finance": {"tariff_usd_per_kwh": 0.2},
         }
     )

@@ -5,7 +5,7 @@ import pytest
 
 import smallhydro_tables as sht
 from smallhydro_tables.core.text import collect_warnings
-from smallhydro_tables.subjects.turbines.efficiency import generator_efficiency
+from smallhydro_tables.subjects.turbines.efficiency import generator_efficiency, part_load
 
 
 def test_the_guides_two_examples():
@@ -214,3 +214,22 @@ def test_a_runner_stands_at_most_3_m_under_the_tailwater(setting_m, expected):
 def test_the_smallest_impulse_runner_is_0_1_m(turbine, flow_m3s, head_m, expected):
     # Only 3,000 rpm is fast enough for this flow. The runner is 0.68 sqrt(H) / 50.
     assert suits(turbine, head_m, flow_m3s) == [expected] * 2
+
+
+def test_the_ranking_computed_independently():
+    """Mean efficiency, less 0.05 ln(1500 / speed) and 0.12 |ln(specific speed / usual)|."""
+    ranges = sht.table("turbine_ranges").rows_by_key("turbine", named=True, unique=True)
+    loads = np.array([0.6, 0.8, 1])
+    for head_m in np.geomspace(10, 300, 14):
+        for flow_m3s in np.geomspace(0.05, 6, 9):
+            scores = []
+            for row in sht.select_turbines(head_m, flow_m3s).to_dicts():
+                own, jets = ranges[row["turbine"]], row["jets"] or 1
+                shares = part_load(row["turbine"], loads, head_m, flow_m3s, jets)
+                score = np.mean(shares * (loads >= own["min_load"]))
+                score -= 0.05 * max(np.log(1500 / row["speed_rpm"]), 0)
+                if row["turbine"] != "crossflow":
+                    usual = own["usual_speed_factor"] / head_m ** own["usual_speed_exponent"]
+                    score -= 0.12 * abs(np.log(row["specific_speed"] / jets**0.5 / usual))
+                scores.append(score)
+            assert scores == sorted(scores, reverse=True)
