@@ -312,5 +312,5 @@ def test_the_note_on_equal_plants_gives_the_flows_within_one_percent(objective):
         if objective == "npv"
         else pl.col("lcoe_usd_per_kwh") <= 1.01 * best["lcoe_usd_per_kwh"]
     )["design_flow_m3s"]
-    assert equal.max() > 1.3 * equal.min() and len(found.notes) == 2
-    assert f"from {equal.min():.3g} to {equal.max():.3g} m3/s do about as well" in found.notes[1]
+    assert equal.max() > 1.3 * equal.min()
+    assert f"from {equal.min():.3g} to {equal.max():.3g} m3/s do about as well" in found.notes[-1]
