@@ -314,3 +314,9 @@ def test_the_note_on_equal_plants_gives_the_flows_within_one_percent(objective):
     )["design_flow_m3s"]
     assert equal.max() > 1.3 * equal.min()
     assert f"from {equal.min():.3g} to {equal.max():.3g} m3/s do about as well" in found.notes[-1]
+
+
+def test_a_column_of_remarks_is_left_out_and_a_number_in_brackets_is_refused():
+    with pytest.warns(sht.SmallHydroWarning, match="no keys of a site file: Remarks"):
+        found = sht.design_sites({"Head m": ["90", "(90)"], "Remarks": ["a", "b"]}, base=DRY)
+    assert found["ok"].to_list() == [True, False]

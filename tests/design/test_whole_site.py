@@ -205,11 +205,9 @@ def brute_force(given, optimum):
     assert [each.sold_mwh for each in exact] == pytest.approx(
         tried["energy_mwh"].to_list(), rel=2e-3
     )
-    # Only the basin is interpolated, and that is why the ten best layouts are designed in full.
+    # Of the capital only the basin is estimated, as test_chain.py shows.
     for name in ("net_head_m", "power_kw"):
         assert [getattr(each, name) for each in exact] == pytest.approx(tried[name], rel=1e-6)
-    # The manual's figure. With a quotation for the basin they agree fully: see test_chain.py.
-    assert [each.capital_usd for each in exact] == pytest.approx(tried["capital_usd"], rel=0.02)
     return max(each.finance.npv_usd for each in exact if each.ok)
 
 

@@ -22,6 +22,10 @@ from smallhydro_tables.reading.site_file import Site
 
 # What each key must be, by section.
 Keys = Mapping[str, Mapping[str, str]]
+NO_KEYS = (
+    "It has no header with keys of a site file, such as name, head_m and penstock.length_m. Add or "
+    "rename the columns."
+)
 
 
 def read_sites(source: Any, keys: Keys, notes: list[str]) -> tuple[int, Iterator[Site]]:
@@ -32,14 +36,21 @@ def read_sites(source: Any, keys: Keys, notes: list[str]) -> tuple[int, Iterator
         for key, kind in keys[section].items()
     }
     frame, delimiter = _cells(source, kinds, notes)
-    names = [_key_of(header, kinds) for header in frame.columns]
+    key_of = {header: key for header in frame.columns if (key := _key_of(header, kinds))}
+    if others := [header for header in frame.columns if header not in key_of]:
+        if not key_of:
+            raise InputError(NO_KEYS)
+        notes.append(f"Left out the columns that are no keys of a site file: {', '.join(others)}.")
+    frame, names = frame.drop(others), list(key_of.values())
     if twice := sorted({name for name in names if names.count(name) > 1}):
         raise InputError(f"It has more than one column for {twice[0]}. Keep one.")
-    frame = frame.rename(dict(zip(frame.columns, names, strict=True)))
+    frame = frame.rename(key_of)
     texts = [name for name in names if frame[name].dtype == pl.String]
     frame = frame.with_columns(pl.col(texts).str.strip_chars())
     # The table's numbers are read together, so that they share one decimal mark.
     typed = [frame[name].fill_null("") for name in texts if kinds[name].startswith("a number")]
+    # Brackets mark an estimate in a yearbook, and a negative number in accounts.
+    typed = [cells.str.replace(r"^\(.*", "") for cells in typed]
     parsed = numbers.parse(typed, delimiter, None, notes) if typed else []
     values = {text.name: found for text, found in zip(typed, parsed, strict=True)}
 
@@ -70,10 +81,7 @@ def _cells(source: Any, kinds: Mapping[str, str], notes: list[str]) -> tuple[pl.
         if (row := _header_row(sheet, kinds)) is not None
     ]
     if not headed:
-        raise InputError(
-            "No row of it is a header with keys of a site file, such as name, head_m and "
-            "penstock.length_m. Add or rename the columns."
-        )
+        raise InputError(NO_KEYS)
     sheet, row = headed[0]
     if len(headed) > 1:
         notes.append(
@@ -105,19 +113,22 @@ def _header_row(sheet: Sheet, kinds: Mapping[str, str]) -> int | None:
 
 
 def _plain(header: str) -> str:
-    return re.sub(r"\s+", "", header.lower())
+    return "_".join(header.lower().split())
 
 
-def _key_of(header: str, kinds: Mapping[str, str]) -> str:
-    """A column that is no key is an error: a misspelt one would leave every site with a default."""
-    if (name := _plain(header)) not in kinds:
-        same_key = [each for each in kinds if each.endswith(f".{name}")]
-        nearest = (same_key or difflib.get_close_matches(name[:100], kinds, 1, 0))[0]
+def _key_of(header: str, kinds: Mapping[str, str]) -> str | None:
+    """A column that is nearly a key is an error: left out, it would change every site."""
+    if (name := _plain(header)) in kinds:
+        return name
+    own = name.rpartition(".")[2]
+    near = [each for each in kinds if f"{each.rpartition('.')[2]}_".startswith(f"{own}_")]
+    near += difflib.get_close_matches(name[:100], kinds, 1, 0 if "." in name else 0.75)
+    if near:
         raise InputError(
-            f"The column {header:.60} is not a key of a site file. Did you mean {nearest}? Rename "
+            f"The column {header:.60} is not a key of a site file. Did you mean {near[0]}? Rename "
             "or remove it."
         )
-    return name
+    return None
 
 
 def _value(cell: Any, kind: str) -> Any:
