@@ -152,7 +152,8 @@ TABLES = [
         "Ordinates of design floods",
         "The Kp to design for when the mean flood and its Cv come from a record of so many years. "
         "It allows for their sampling error, so it is passed about as often as P says. Take Cv "
-        "with no bias correction, and Cs/Cv from the region.",
+        "with no bias correction, and Cs/Cv from the region. Above a Cv of 1.5 it is unreliable, "
+        "and a short record then says almost nothing about a rare flood.",
         columns={
             **{each.name: like(each) for each in grids.FLOOD},
             "kp": above_zero("Design flood over the mean flood, Kp"),

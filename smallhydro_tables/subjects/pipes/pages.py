@@ -9,7 +9,7 @@ from smallhydro_tables.core.language import Language
 from smallhydro_tables.core.printed import Crossing, label_axes
 
 CROSSINGS = {
-    "gate_closures": Crossing((), "rho", "rise_share", ("round_trips",), 1),
+    "gate_closures": Crossing((), "rho", "rise_share", ("round_trips",), 2),
     "steel_walls": Crossing((), "bore_mm", "pressure_m", ("wall_mm",), 1),
     "penstock_losses": Crossing(("sdr",), "flow_m3s", "outer_mm", ("loss_m_per_m",)),
 }
