@@ -46,7 +46,7 @@ def sections(docstring: str) -> dict[str, str]:
 
 def entries(section: str) -> dict[str, str]:
     """Each name of a Parameters section, with its text on one line."""
-    found = re.findall(r"(?m)^(\w[\w, ]*)\n((?: .*\n?)+)", section)
+    found = re.findall(r"(?m)^(\w+)\n((?: .*\n?)+)", section)
     return {name: " ".join(text.split()) for name, text in found}
 
 

@@ -73,11 +73,15 @@ def optimise_sites(
 
     Parameters
     ----------
-    table, base, progress
+    table
+        As for `design_sites`.
+    base
         As for `design_sites`.
     objective
         As for `optimise_site`. None takes "npv", or "lcoe" where a site has no tariff or nothing
         pays.
+    progress
+        As for `design_sites`.
 
     Returns
     -------

@@ -225,10 +225,10 @@ TABLES = [
         columns={
             "rho": above_zero("Allievi's ρ"),
             "rise_share": number("Allowed rise over that of a sudden stop", low=0, high=1),
-            "round_trips": number("Time of closure over 2L/c", low=1),
             "swing_factor": number(
                 "What the swing of pressure multiplies the time by", low=1, high=1.25
             ),
+            "round_trips": number("Time of closure over 2L/c", low=1),
         },
         key=["rho", "rise_share"],
         role="both",
