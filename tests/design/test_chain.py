@@ -1,5 +1,6 @@
 """A site's plant, against the look-ups on their own. Rivers are synthetic."""
 
+import dataclasses
 import json
 import shutil
 import subprocess
@@ -12,6 +13,9 @@ import polars as pl
 import pytest
 
 import smallhydro_tables as sht
+from smallhydro_tables.design.energy.bands import banded_energy_mwh
+from smallhydro_tables.design.energy.options import plants_of
+from smallhydro_tables.design.energy.rivers import River
 from smallhydro_tables.outputs.report import site_report
 from smallhydro_tables.subjects.pipes.selection import size_of
 
@@ -224,6 +228,7 @@ class Headrace(Part):
         return "A long canal"
 """
 USE_IT = """
+import dataclasses
 import json, sys, smallhydro_tables as sht
 from smallhydro_tables.outputs.report.site_report import as_html
 best = sht.optimise_site(json.loads(sys.argv[1])).best
@@ -320,3 +325,13 @@ def test_a_column_of_remarks_is_left_out_and_a_number_in_brackets_is_refused():
     with pytest.warns(sht.SmallHydroWarning, match="no keys of a site file: Remarks"):
         found = sht.design_sites({"Head m": ["90", "(90)"], "Remarks": ["a", "b"]}, base=DRY)
     assert found["ok"].to_list() == [True, False]
+
+
+@pytest.mark.parametrize("units", [1, 3])
+def test_energy_in_bands_is_within_a_fifth_of_a_percent(units):
+    flows_m3s, options = np.array([0.3, 1, 4]), {"turbine": "francis", "units": units}
+    (plant,) = plants_of(100, flows_m3s[:1], options, [])
+    many = dataclasses.replace(plant, design_m3s=flows_m3s[:, None])
+    exact = sht.annual_energy(sht.FlowRegime(**RIVER), 100, flows_m3s, **options).energy_mwh
+    banded = banded_energy_mwh(many, River(sht.FlowRegime(**RIVER)))
+    assert banded.ravel() == pytest.approx(exact, rel=2e-3)
