@@ -335,3 +335,12 @@ def test_energy_in_bands_is_within_a_fifth_of_a_percent(units):
     exact = sht.annual_energy(sht.FlowRegime(**RIVER), 100, flows_m3s, **options).energy_mwh
     banded = banded_energy_mwh(many, River(sht.FlowRegime(**RIVER)))
     assert banded.ravel() == pytest.approx(exact, rel=2e-3)
+
+
+def test_the_search_takes_a_profile_of_numpy_points():
+    points = [[0, 1700], [90, 1699]]
+    found = [
+        sht.optimise_site(SITE | {"sediment": {"profile": profile}}).best.capital_usd
+        for profile in (points, list(np.array(points)))
+    ]
+    assert found[0] == found[1]

@@ -60,6 +60,11 @@ def _log_costs() -> Callable[[str, float], float]:
     return log_cost
 
 
+def _as_list(value: Any) -> Any:
+    """A profile's points may be NumPy's. Anything else is left for the basin to refuse."""
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
+
+
 def cost_curve(
     head_m: float, turbine: str, options: Mapping[str, Any]
 ) -> Callable[[Array, float], Array]:
@@ -71,7 +76,9 @@ def cost_curve(
     with collect_warnings():
         usual = {"d_mm": options.get("d_mm") or grain_mm(turbine, head_m, [])}
     usual["rack_clearance_mm"] = constant(f"rack_clearance_{turbine}_mm")
-    designed = functools.partial(_log_costs(), json.dumps(usual | dict(options), sort_keys=True))
+    designed = functools.partial(
+        _log_costs(), json.dumps(usual | dict(options), sort_keys=True, default=_as_list)
+    )
 
     def log_cost(log2_flow: float, step: float) -> float:
         start = math.floor(log2_flow / step) * step
