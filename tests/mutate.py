@@ -140,8 +140,12 @@ def python_mutants(path):
                         f"{path.relative_to(PACKAGE)}:{node.lineno} {was[:50]} -> "
                         f"{ast.unparse(node)[:50]}"
                     )
-                    compiled = compile(ast.Module([tree], []), str(path), "exec")
-                code = next(each for each in compiled.co_consts if inspect.iscode(each))
+                    # Within a class, so that a method may call super().
+                    holder = ast.parse("class Holder: pass")
+                    holder.body[0].body = [tree]
+                    code = compile(holder, str(path), "exec")
+                for name in ("Holder", tree.name):
+                    code = next(c for c in code.co_consts if getattr(c, "co_name", "") == name)
                 yield label, (str(path), tree.name), replaced(function, "__code__", code)
 
 
@@ -221,9 +225,9 @@ class Mutator:
     def __init__(self, parts):
         self.parts = parts
 
-    def passes(self, test):
+    def passes(self, test, seconds=SECONDS):
         test._initrequest()
-        signal.alarm(SECONDS)
+        signal.alarm(seconds)
         try:
             return not any(
                 report.failed for report in runtestprotocol(test, log=False, nextitem=None)
@@ -249,7 +253,7 @@ class Mutator:
         forget(DERIVED)
         sys.setprofile(watch)
         try:
-            assert self.passes(test), f"{test.nodeid} fails without a mutant"
+            assert self.passes(test, 10 * SECONDS), f"{test.nodeid} fails without a mutant"
         finally:
             sys.setprofile(None)
         return used
