@@ -51,7 +51,7 @@ FORMULAS = (
     "design/site/evaluate.py",
     "design/site/result.py",
     "design/site/optimum.py",
-    "design/site/parts/*.py",
+    "design/site/parts/[a-z]*.py",
 )
 # Tests that only compare a build with the last one, or print what the code gave, prove nothing
 # here.
