@@ -33,8 +33,9 @@ CASES = {
     "density beside the lognormal": crossed({"kp": KP}, {"cv": [1, 1], "cs_cv": [3.99, 4.005]}),
     "ordinate": crossed({"p_percent": [0, 0.001, 1, 50, 95, 99.9]}, RIVERS),
     "gate_closure": crossed(
-        {"head_m": [0, 1, 37, 130, 900], "velocity_ms": [0.4, 3], "length_m": [800]},
-        {"wave_speed_ms": [950, 1600], "rise_m": [0, 0.1, 21, 170, 400]},
+        {"head_m": [0, 1, 37, 130, 900]},
+        {"velocity_ms": [0.4, 3, 3], "length_m": [800, 50, 9], "wave_speed_ms": [950, 1100, 1600]},
+        {"rise_m": [0, 0.1, 21, 170, 400]},
     ),
     "flood_ordinate": crossed(
         {"p_percent": [0.001, 0.01, 0.3, 1, 50, 60]}, RIVERS, {"years": [9, 10, 23.5, 100]}

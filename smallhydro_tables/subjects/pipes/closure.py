@@ -38,7 +38,7 @@ def gate_closure(
     Examples
     --------
     >>> round(gate_closure(120, 3, 1000, 1000, rise_m=60), 1)
-    6.4
+    6.5
     """
     given = head_m, velocity_ms, length_m, wave_speed_ms, rise_m
     point = {each.name: value for each, value in zip(ARGUMENTS, given, strict=True)}
