@@ -75,8 +75,14 @@ def test_a_float_column_reaches_the_ends_of_a_range():
 
 
 def test_a_macros_alias_in_the_same_select_gets_the_way_round():
-    with pytest.raises(sht.InputError, match="Use a subquery"):
-        sht.sql("select ordinate(50, cv, 2) k, k * 2 from (select 0.5 cv)")
+    query = "select ordinate(50, cv, 2) k, k * 2 from (select 0.5 cv)"
+    try:
+        kp, twice = sht.sql(query).row(0)
+    except sht.InputError as error:
+        assert "Use a subquery" in str(error)
+    else:
+        # DuckDB 1.4 allows it.
+        assert (kp, twice) == pytest.approx((sht.ordinate(50, 0.5, 2), 2 * kp))
 
 
 def test_times_and_every_digit_pass_through_a_workbook(tmp_path):
