@@ -184,7 +184,7 @@ def _search(
             :count
         ]
         near_m3s = np.unique(np.concatenate([flows_near(flow) for flow in best[FLOW]]))
-        return _estimates(brief, dict.fromkeys(best[LAYOUT].rows()), near_m3s, 1 / 2, quick)
+        return _estimates(brief, dict.fromkeys(best[LAYOUT].rows()), near_m3s, 1 / 4, quick)
 
     progress("Trying each layout")
     layouts, stride = brief.part(Machines).layouts(), STRIDE if quick else 1
