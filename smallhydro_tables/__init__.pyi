@@ -39,6 +39,8 @@ from .query.connection import connect as connect
 from .query.connection import sql as sql
 from .reading.flows import read_flows as read_flows
 from .reading.record.flow_record import FlowRecord as FlowRecord
+from .subjects.canals.lookups import Canal as Canal
+from .subjects.canals.lookups import canal as canal
 from .subjects.costs.lookups import basin_cost as basin_cost
 from .subjects.costs.lookups import concrete_ratio as concrete_ratio
 from .subjects.costs.lookups import equipment_cost as equipment_cost

@@ -10,6 +10,7 @@ class Release:
     def __init__(self, folder: str | Path) -> None: ...
     annual_energy = staticmethod(sht.annual_energy)
     basin_cost = staticmethod(sht.basin_cost)
+    canal = staticmethod(sht.canal)
     concrete_ratio = staticmethod(sht.concrete_ratio)
     connect = staticmethod(sht.connect)
     density = staticmethod(sht.density)

@@ -29,6 +29,11 @@ ARGUMENTS = {
         "wave_speed_ms": [1000, 900, 1100],
         "rise_m": [60, 25, 200],
     },
+    "canal": {
+        "flow_m3s": [3, 0.1, 40],
+        "slope :=": [0.001, 0.003, 0.0002],
+        "lining :=": ["earth", "concrete", "masonry"],
+    },
     "flood_ordinate": {"p_percent": [1, 0.01, 50], **RIVER, "years": [10, 37, 100]},
     "exceedance": {"kp": [1, 0.3, 2], **RIVER},
     "probability_between": {"kp_low": [0.9, 0.1, 0.5], "kp_high": [1, 2, 3], **RIVER},

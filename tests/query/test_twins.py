@@ -37,6 +37,14 @@ CASES = {
         {"velocity_ms": [0.4, 3, 3], "length_m": [800, 50, 9], "wave_speed_ms": [950, 1100, 1600]},
         {"rise_m": [0, 0.1, 21, 170, 400]},
     ),
+    "canal": crossed(
+        {"flow_m3s": [0, 0.004, 3, 90]},
+        {"slope": [0.0001, 0.001, 0.02, 1]},
+        {"lining": ["concrete", "Stone", "earth"]},
+    ),
+    "canal of the usual slope": crossed(
+        {"flow_m3s": [0.001, 0.2, 3, 90]}, {"lining": ["concrete", "masonry", "earth"]}
+    ),
     "flood_ordinate": crossed(
         {"p_percent": [0.001, 0.01, 0.3, 1, 50, 60]}, RIVERS, {"years": [9, 10, 23.5, 100]}
     ),

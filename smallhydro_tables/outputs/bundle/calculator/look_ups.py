@@ -2,7 +2,10 @@
 
 from smallhydro_tables.core.language import local
 from smallhydro_tables.core.numeric import positive
+from smallhydro_tables.core.release.store import constant, rows
 from smallhydro_tables.core.tables import table
+from smallhydro_tables.subjects.canals import formulas as manning
+from smallhydro_tables.subjects.canals import lookups as canals
 from smallhydro_tables.outputs.bundle.calculator import terms as xl
 from smallhydro_tables.outputs.bundle.calculator.distribution import (
     CS_CV,
@@ -40,7 +43,7 @@ def write(form: Form, series: Series, floods: FloodFactors) -> None:
         )
     )
     _river_flow(form, series, floods)
-    for part in (_hydraulic_size, _particle_limit, _units):
+    for part in (_hydraulic_size, _particle_limit, _canal, _units):
         part(form, series.workings)
 
 
@@ -126,15 +129,48 @@ def _particle_limit(form: Form, workings: Workings) -> None:
     )
 
 
+def _canal(form: Form, workings: Workings) -> None:
+    form.part(local("4. Headrace canal, twice as wide as it is deep"))
+    flow_m3s = form.ask(local("Flow, m³/s"), "canal_flow_m3s", 3, canals.FLOW_M3S.span)
+    slope = form.ask(
+        local("Slope of the bed"), "canal_slope", constant("canal_slope"), canals.SLOPE.span
+    )
+    linings = rows("canal_linings")
+    names = [form.words.value(row["lining"]) for row in linings]
+    typed = form.ask(local("Lining"), "canal_lining", form.words.value("concrete"), names)
+    place = xl.MATCH(typed, workings.across("linings", names), 0)
+    manning_n, fastest_ms = (
+        xl.INDEX(workings.across(name, [row[name] for row in linings]), place)
+        for name in ("manning_n", "max_velocity_ms")
+    )
+    given = flow_m3s, slope, typed
+    depth_m = form.show(
+        local("Depth of water, m"),
+        "canal_depth_m",
+        manning.depth_m(flow_m3s, slope, manning_n),
+        *given,
+        digits="0.000",
+    )
+    velocity_ms = form.show(
+        local("Velocity, m/s"),
+        "canal_velocity_ms",
+        manning.velocity_ms(flow_m3s, depth_m),
+        *given,
+        digits="0.000",
+    )
+    is_sound = (velocity_ms >= workings.constant("canal_silting_ms")) & (velocity_ms <= fastest_ms)
+    form.verdict(local("It neither silts nor scours"), "canal_ok", is_sound, *given)
+
+
 def _units(form: Form, workings: Workings) -> None:
-    form.part(local("4. Micro-HPP units that fit, most powerful first"))
+    form.part(local("5. Micro-HPP units that fit, most powerful first"))
     head_m = form.ask(local("Head, m"), "head_m", 9, ABOVE_ZERO)
     flow_m3s = form.ask(local("Flow, m³/s"), "flow_m3s", 0.296, ABOVE_ZERO)
     units = ranked(table("units").with_row_index("row", offset=1))
     columns = [
         workings.column("units", name) for name in ("name", "power_kw", "head_m", "flow_m3s")
     ]
-    rows = workings.across("row of each unit, by rank", units["row"].to_list())
+    places = workings.across("row of each unit, by rank", units["row"].to_list())
     running = [xl.term(0)]
     for index, row in enumerate(units["row"]):
         fits = unit_fits(
@@ -149,7 +185,7 @@ def _units(form: Form, workings: Workings) -> None:
 
     form.header(local("Unit"), local("Power, kW"), local("Head, m"), local("Flow, m³/s"), "")
     for rank in range(1, units.height + 1):
-        row = xl.INDEX(rows, xl.MATCH(rank, so_far, 0))
+        row = xl.INDEX(places, xl.MATCH(rank, so_far, 0))
         is_possible = xl.INDEX(workings.column("units", "plausible"), row).equals(
             form.words.text["yes"]
         )

@@ -1,0 +1,3 @@
+"""Headrace canals."""
+
+ORDER = 55
