@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from smallhydro_tables.core.arguments import FLOW_M3S, HEAD_M, arguments
-from smallhydro_tables.core.numeric import Array, Floats
+from smallhydro_tables.core.numeric import Array, Flags, Floats
 from smallhydro_tables.core.physics import water_power_kw
 from smallhydro_tables.core.public import documented
 from smallhydro_tables.core.release.store import constant, rows, rows_where
@@ -25,6 +25,7 @@ COLUMNS: dict[str, Any] = (
     | {"jets": pl.Int64}
 )
 COLUMNS |= dict.fromkeys(("suction_head_m", "min_load", "efficiency", "power_kw"), pl.Float64)
+COLUMNS["usual"] = pl.Boolean
 
 
 class Machines(NamedTuple):
@@ -70,24 +71,48 @@ def machines(
     )
     if turbine == "crossflow":
         suits &= flow <= np.minimum(limits["max_flow_m3s"], formulas.crossflow_m3s(runner_m, head))
-        unusual = np.zeros(suits.shape)
+        over_usual = np.zeros(suits.shape)
     else:
         suits &= (nqe >= limits["min_specific_speed"]) & (nqe <= limits["max_specific_speed"])
-        unusual = np.abs(
-            np.log(nqe / (limits["usual_speed_factor"] / head ** limits["usual_speed_exponent"]))
-        )
+        usual_nqe = limits["usual_speed_factor"] / head ** limits["usual_speed_exponent"]
+        over_usual = np.log(nqe / usual_nqe)
     if turbine in formulas.FAMILY:
         suits &= formulas.suction_head_m(turbine, head, nqe, altitude_m) >= constant(
             "least_suction_head_m"
         )
-    # In order: not two poles, fast enough, few jets, and then the usual specific speed.
-    slowness = np.maximum(np.log(constant("least_impulse_rpm") / speed_rpm), 0) * (
-        limits["max_jets"] > 1
-    )
-    demerit = np.where(suits, 1e4 * (poles == 2) + 1e3 * slowness + 10 * jets + unusual, np.inf)
+    unusual = demerit = np.abs(over_usual)
+    if limits["max_jets"] > 1:
+        # Worst first: a slow generator, a single jet, a jet too thick for its runner, many jets.
+        slowness = np.maximum(np.log(constant("least_impulse_rpm") / speed_rpm), 0)
+        too_few = ~is_micro & (jets < constant("usual_least_jets"))
+        demerit = 1e4 * slowness + 200 * too_few + 100 * (over_usual > 0) + 10 * jets + unusual
+    demerit = np.where(suits, 1e5 * (poles == 2) + demerit, np.inf)
     best = demerit.argmin(axis=-1)
     found = np.where(suits.any(axis=-1), speed_rpm[best], np.nan)
     return Machines(found, jets[best], np.take_along_axis(unusual, best[..., None], -1)[..., 0])
+
+
+def is_usual(
+    turbine: str, head_m: Floats, unit_m3s: Floats, speed_rpm: Floats, *grid: float
+) -> Flags:
+    """Whether practice builds a unit that suits. `grid` is the frequency and the altitude."""
+    head_m, unit_m3s = np.broadcast_arrays(head_m, unit_m3s)
+    if turbine == "crossflow":
+        power_kw = constant("plant_efficiency") * water_power_kw(unit_m3s, head_m)
+        return (power_kw <= constant("crossflow_usual_kw")) & (
+            head_m <= constant("crossflow_usual_head_m")
+        )
+    yields = np.array((head_m >= constant("pelton_usual_head_m")) & (turbine != "pelton"))
+    # A Turgo is less efficient than a Pelton, and few makers offer one.
+    yields |= turbine == "turgo"
+    if turbine == "francis":
+        nqe = formulas.specific_speed(speed_rpm, unit_m3s, head_m)
+        yields |= nqe < constant("francis_usual_specific_speed")
+    yields &= np.isfinite(speed_rpm)
+    if yields.any():
+        pelton = machines("pelton", head_m[yields], unit_m3s[yields], *grid)
+        yields[yields.copy()] = np.isfinite(pelton.speed_rpm)
+    return ~yields
 
 
 @documented("turbines")
@@ -104,8 +129,9 @@ def select_turbines(
     A row is one unit, coupled to its generator: `speed_rpm`, `specific_speed` (nQE, for all its
     jets), `runner_m`, `jets`, `suction_head_m` (the highest setting above the tailwater),
     `min_load` and `efficiency` at full load. `power_kw` is that of all units, at their shafts.
-    Types rank by mean efficiency, less a little for a slow generator or an unusual specific
-    speed. If none suits, the frame is empty and a warning says what would.
+    The types that are `usual` in practice come first. They rank by mean efficiency, less a little
+    for a slow generator or an unusual specific speed. If none suits, the frame is empty and a
+    warning says what would.
 
     Returns
     -------
@@ -167,10 +193,10 @@ def suiting(
             setting_m,
             limits["min_load"],
         )
-        found.append(
-            (-score, turbine, *machine, shares[-1], shares[-1] * water_power_kw(flow_m3s, head_m))
-        )
-    return pl.DataFrame([row[1:] for row in sorted(found)], COLUMNS, orient="row")
+        power_kw = shares[-1] * water_power_kw(flow_m3s, head_m)
+        usual = bool(is_usual(turbine, head_m, unit_m3s, speed_rpm, frequency_hz, altitude_m))
+        found.append((not usual, -score, turbine, *machine, shares[-1], power_kw, usual))
+    return pl.DataFrame([row[2:] for row in sorted(found)], COLUMNS, orient="row")
 
 
 def explain_no_turbine(
