@@ -24,6 +24,7 @@ from smallhydro_tables.core.files import replacing
 from smallhydro_tables.core.printing import note, show_frame, show_json, show_record, show_text
 from smallhydro_tables.core.text import collect_warnings
 from smallhydro_tables.subjects.costs.commands import pricing
+from smallhydro_tables.subjects.costs.formulas import range_note
 from smallhydro_tables.subjects.units.commands import catalog
 
 # A search that takes longer shows its progress.
@@ -188,6 +189,7 @@ def sites(
         note(f"Wrote {frame.height:,} rows to {output}")
     else:
         show_frame(frame, style)
+    note(range_note())
     if failed := (~frame["ok"]).sum():
         note(f"{failed:,} of {frame.height:,} sites are not ok; see their warnings.")
 

@@ -112,6 +112,7 @@ def test_every_key_of_the_plant_reaches_its_energy():
     assert [(part.title, part.loss_m) for part in found.parts] == [
         ("Sedimentation basin", 0),
         ("Penstock", pytest.approx(300 - found.net_head_m)),
+        ("Anchors and piers", 0),
         ("Turbine", 0),
     ]
     assert "runner" in found.parts[-1].size and all(part.ok for part in found.parts)
@@ -166,16 +167,15 @@ def test_a_plant_is_said_not_to_pay_just_below_its_levelised_cost():
 
 @pytest.mark.parametrize("design_m3s", [0.3, 0.4, 0.55, 0.7, 1, 1.4, 2, 4])
 def test_a_unit_is_added_while_it_gains_five_percent(design_m3s):
-    site = {"head_m": 100, "design_flow_m3s": design_m3s, "flow": RIVER, "turbine": "auto"}
+    site = {"head_m": 45, "design_flow_m3s": design_m3s, "flow": RIVER, "turbine": "auto"}
     energies_mwh = []
     for units in (1, 2, 3, 4):
-        turbine, load = sht.select_turbines(100, design_m3s, units=units)[
-            "turbine", "min_load"
+        turbine, jets, load = sht.select_turbines(45, design_m3s, units=units)[
+            "turbine", "jets", "min_load"
         ].row(0)
-        options = {"turbine": turbine, "units": units, "min_turbine_ratio": load}
-        energies_mwh.append(
-            sht.annual_energy(sht.FlowRegime(**RIVER), 100, design_m3s, **options).energy_mwh
-        )
+        options = {"turbine": turbine, "units": units, "min_turbine_ratio": load, "jets": jets or 3}
+        energy = sht.annual_energy(sht.FlowRegime(**RIVER), 45, design_m3s, **options)
+        energies_mwh.append(energy.energy_mwh * (0.98 - 0.02 / units))
     gains = np.diff(energies_mwh) / energies_mwh[:-1]
     assert sht.design_site(site).unit_count == 1 + np.argmin([*(gains > 0.05), False])
 
@@ -184,7 +184,7 @@ def test_a_candidates_capital_is_exact_but_for_its_basin():
     site = SITE | {"turbine": None, "prices": {"basin_usd": 1e5}, "line_km": 2}
     rows = sht.optimise_site(site).candidates.filter(~pl.col("exact"))
     for row in rows.unique("material", keep="last", maintain_order=True).to_dicts():
-        pipe = {"length_m": 500} | size_of(row)
+        pipe = {"length_m": 500, "taper": True} | size_of(row)
         chosen = {"turbine": row["turbine"], "plant": {"units": row["units"]}, "penstock": pipe}
         assert row["capital_usd"] == pytest.approx(sht.design_site(site | chosen).capital_usd)
 
@@ -206,26 +206,26 @@ def test_a_winter_gate_may_pass_no_more_than_the_design_flow(ratio, warns):
     )
 
 
-HEADRACE = """
+SIPHON = """
 from smallhydro_tables.design.site.keys import section
 from smallhydro_tables.design.site.part import Part
 
-class Headrace(Part):
-    order, title, items = 30, "Headrace", {"headrace": "Headrace"}
-    sections = {"headrace": section(["length_m"])}
+class Siphon(Part):
+    order, title, items = 32, "Siphon", {"siphon": "Siphon"}
+    sections = {"siphon": section(["length_m"])}
 
     def __init__(self, inputs, river):
         super().__init__(inputs, river)
-        self.length_m = inputs.get("headrace", {}).get("length_m", 0)
+        self.length_m = inputs.get("siphon", {}).get("length_m", 0)
 
     def loss_m(self, plants, flow_m3s):
         return self.length_m / 1000
 
     def cost_usd(self, plants, prices):
-        return {"headrace": 100 * self.length_m}
+        return {"siphon": 100 * self.length_m}
 
     def summary(self, plant):
-        return "A long canal"
+        return "A long siphon"
 """
 USE_IT = """
 import dataclasses
@@ -233,19 +233,20 @@ import json, sys, smallhydro_tables as sht
 from smallhydro_tables.outputs.report.site_report import as_html
 best = sht.optimise_site(json.loads(sys.argv[1])).best
 head_m = best.net_head_m + best.penstock.loss_m
-print(json.dumps([head_m, best.costs.row(-3), "A long canal" in as_html(best)]))
+line = best.costs.filter(item="siphon").row(0)
+print(json.dumps([head_m, line, "A long siphon" in as_html(best)]))
 """
 
 
 def test_a_new_part_is_one_file(tmp_path):
     package = shutil.copytree(ROOT / "smallhydro_tables", tmp_path / "smallhydro_tables")
     shutil.copytree(ROOT / "tables", tmp_path / "tables")
-    (package / "design/site/parts/headrace.py").write_text(HEADRACE)
-    site = json.dumps(SITE | {"headrace": {"length_m": 2000}})
+    (package / "design/site/parts/siphon.py").write_text(SIPHON)
+    site = json.dumps(SITE | {"siphon": {"length_m": 2000}})
     done = subprocess.run(
         [sys.executable, "-c", USE_IT, site], cwd=tmp_path, capture_output=True, check=True
     )
-    assert json.loads(done.stdout) == [pytest.approx(98), ["headrace", 200_000], True]
+    assert json.loads(done.stdout) == [pytest.approx(98), ["siphon", 200_000], True]
 
 
 def test_each_row_of_a_table_is_its_own_site_and_a_bad_one_stops_no_other():

@@ -11,9 +11,10 @@ from polars.testing import assert_frame_equal
 
 import smallhydro_tables as sht
 from examples import built_plants
+from smallhydro_tables.design.site import search
 from smallhydro_tables.design.site.brief import resolve
 from smallhydro_tables.design.site.file import KEYS
-from smallhydro_tables.design.site.optimum import OBJECTIVES, _estimates, _ranked
+from smallhydro_tables.design.site.optimum import OBJECTIVES
 from smallhydro_tables.design.site.parts.machines import Machines
 from smallhydro_tables.design.site.parts.penstock import Penstock
 from smallhydro_tables.outputs.report import site_report
@@ -40,19 +41,30 @@ def test_the_bill_computed_independently():
     equipment = found.unit_count * sht.equipment_cost(
         found.turbine, found.power_kw / found.unit_count, found.net_head_m
     )
-    works = [
-        equipment,
-        0.52 * equipment,
-        0.38 * equipment,
-        found.penstock.mass_kg_per_m * 1000 * 1.125 * 2.5,
-        found.basin.cost_usd,
-        60_000,
-        50_000,
-    ]
-    assert found.costs["usd"].to_list() == pytest.approx(
-        [*works, 0.15 * sum(works), 0.1 * sum(works)]
+    steel_kg = found.penstock_sections["mass_kg"].sum()
+    works = {
+        "equipment": equipment,
+        "powerhouse": 0.52 * equipment,
+        "intake": 0.38 * sht.equipment_cost("francis", 0.8 * 9.81 * 30, 30),
+        "penstock": steel_kg * 1.125 * 2.5,
+        "basin": found.basin.cost_usd,
+        "line": 60_000,
+        "road": 50_000,
+        "transformer": 1.26
+        * (2500 * found.unit_count**0.95 + 2000 * (found.unit_count + 1))
+        * (found.power_kw / 950) ** 0.9
+        * 10**0.3,
+        "connection": 55_000,
+        "anchors": 150 * next(p.facts for p in found.parts if "Anchors" in p.title)[0][1],
+    }
+    total = sum(works.values())
+    works |= dict.fromkeys(("headrace", "forebay", "surge"), 0)
+    assert dict(found.costs.rows()) == pytest.approx(
+        works | {"overheads": 0.15 * total, "contingency": 0.1 * total}
     )
-    assert found.capital_usd == pytest.approx(1.25 * sum(works))
+    assert (found.capital_usd, *found.capital_range_usd) == pytest.approx(
+        1.25 * total * np.array([1, 0.64, 3.2])
+    )
     assert found.finance == sht.finance(found.capital_usd, found.energy.energy_mwh, 0.07)
     assert (found.ok, found.turbines["turbine"][0], found.price_year) == (True, found.turbine, 2025)
     assert found.energy.rated_power_kw == pytest.approx(found.power_kw, rel=1e-6)
@@ -159,7 +171,7 @@ def test_a_part_that_cannot_be_designed_is_a_warning_and_the_report_is_written(
 
 
 def test_a_kaplan_site_gets_a_basin_and_one_at_400_m_a_warning():
-    found = sht.design_site(site(8, 6, 30, turbine="kaplan"))
+    found = sht.design_site(site(8, 6, 30, turbine="kaplan", sediment={}))
     assert (found.ok, found.basin.d_mm, found.basin.chambers) == (True, 0.3, 2)
     assert (
         "400 m"
@@ -183,8 +195,8 @@ def brute_force(given, optimum):
     brief = resolve(given)
     machines, penstock = brief.part(Machines), brief.part(Penstock)
     flows_m3s = optimum.best.design_flow_m3s * np.geomspace(0.35, 2.9, 301)
-    found = _estimates(brief, machines.layouts(), flows_m3s, 1 / 2, quick=False)
-    ranked = _ranked(brief, pl.concat(found), OBJECTIVES["npv"])
+    found = search.estimates(brief, machines.layouts(), flows_m3s, 1 / 2, quick=False)
+    ranked = search.ranked(brief, pl.concat(found).filter(~search.IS_BEYOND), OBJECTIVES["npv"])
     tried = pl.concat(
         [
             ranked.head(2),
@@ -249,7 +261,11 @@ def test_it_says_when_nothing_pays_at_an_edge_and_on_a_flat_top():
         words in " ".join(sht.optimise_site(site(30, 0.5, 2000, 0.01)).notes)
         for words in ("Nothing pays", "edge")
     )
-    assert "flat" in " ".join(sht.optimise_site(SITES["micro"], objective="lcoe").best.warnings)
+    assert "flat" in " ".join(
+        sht.optimise_site(
+            SITES["middle"] | {"line_km": 9, "turbine": "crossflow"}, objective="lcoe"
+        ).best.warnings
+    )
     limited = sht.optimise_site(
         site(200, 3, 800, 0.2, turbine="pelton", sediment={"max_length_m": 45, "chambers": 1})
     )
@@ -275,5 +291,5 @@ def test_where_nothing_pays_the_command_shows_the_cheapest_energy(run, tmp_path)
 
 def test_built_plants_get_a_turbine_a_pipe_and_a_basin(shared):
     plants = built_plants.designs(pl.read_csv(shared / "plants/built_plants.csv")[::10])
-    assert plants["ok"].mean() >= 0.95
+    assert plants["ok"].all()
     assert plants["power_ratio"].median() == pytest.approx(1, abs=0.05)

@@ -76,6 +76,9 @@ def test_the_calculator_agrees_with_python(recalculated):
             "grain_density": rng.uniform(2000, 3000),
             "turbine": rng.choice(["Banki", "cross-flow", "FRANCIS", "Pelton"]).item(),
             "limit_head_m": rng.choice([5, 50, 120.5, 200]).item(),
+            "canal_flow_m3s": 20 * cv,
+            "canal_slope": cs_cv / 3000,
+            "canal_lining": ["concrete", "masonry", "earth"][int(10 * cv) % 3],
             "head_m": rng.uniform(3, 20),
             "flow_m3s": rng.uniform(0.01, 1),
         }
@@ -85,7 +88,13 @@ def test_the_calculator_agrees_with_python(recalculated):
         river = case["cv"], case["cs_cv"]
         medium = {name: case[name] for name in ("temp_c", "grain_density")}
         units = sht.select_units(case["head_m"], case["flow_m3s"])
+        canal = sht.canal(
+            case["canal_flow_m3s"], slope=case["canal_slope"], lining=case["canal_lining"]
+        )
+        assert read(book, "canal_ok") == ("yes" if canal.ok else "no")
         expected = {
+            "canal_depth_m": canal.depth_m,
+            "canal_velocity_ms": canal.velocity_ms,
             "density": sht.density(case["kp"], *river),
             "velocity_mms": sht.settling_velocity(case["d_mm"], **medium),
             "limit_mm": sht.particle_limit(case["turbine"], case["limit_head_m"]),
@@ -298,9 +307,11 @@ def test_the_site_sheet_agrees_with_python(recalculated):
         equipment = units * sht.equipment_cost(turbine, pipe.power_kw / units, pipe.net_head_m)
         laid = {"pe100": 2.5 * 1.5, "steel": 1.125 * 2.5, "ductile": 2 * 1.6}[pipe.material]
         basin = sht.basin_cost(150 * flow_m3s + 1.5 * area_m2, concrete_usd_per_m3=190)
-        capital = 1.25 * (
-            1.72 * equipment + laid * pipe.mass_kg_per_m * given["length_m"] + basin + 80_000
-        )
+        intake = 0.2 * sht.equipment_cost("francis", 0.8 * 9.81 * 30 * flow_m3s, 30)
+        transformer = 1.26 * (2500 * units**0.95 + 2000 * (units + 1))
+        transformer *= (pipe.power_kw / 950) ** 0.9 * (10 if pipe.power_kw < 3000 else 35) ** 0.3
+        pipe_usd = laid * pipe.mass_kg_per_m * given["length_m"]
+        capital = 1.25 * (1.52 * equipment + intake + pipe_usd + basin + transformer + 135_000)
         money = sht.finance(
             capital,
             energy.energy_mwh,

@@ -1,6 +1,7 @@
 import math
 
 import numpy as np
+import polars as pl
 import pytest
 
 import smallhydro_tables as sht
@@ -231,5 +232,37 @@ def test_the_ranking_computed_independently():
                 if row["turbine"] != "crossflow":
                     usual = own["usual_speed_factor"] / head_m ** own["usual_speed_exponent"]
                     score -= 0.12 * abs(np.log(row["specific_speed"] / jets**0.5 / usual))
-                scores.append(score)
+                scores.append((row["usual"], score))
             assert scores == sorted(scores, reverse=True)
+
+
+@pytest.mark.parametrize(
+    ("head_m", "flow_m3s", "turbine", "usual"),
+    [
+        (149, 2, "francis", True),
+        (150, 2, "francis", False),
+        # No Pelton passes this flow.
+        (200, 15, "francis", True),
+        # At 1,500 rpm their nQE is 0.093 and 0.105.
+        (120, 0.56, "francis", False),
+        (120, 0.71, "francis", True),
+        (100, 1, "turgo", False),
+        (148, 12, "turgo", True),
+        (50, 0.99 * 1000 / (0.8 * 9.81 * 50), "crossflow", True),
+        (50, 1.01 * 1000 / (0.8 * 9.81 * 50), "crossflow", False),
+        (100, 0.5, "crossflow", True),
+        (101, 0.5, "crossflow", False),
+    ],
+)
+def test_the_rules_of_practice_at_their_limits(head_m, flow_m3s, turbine, usual):
+    assert sht.select_turbines(head_m, flow_m3s).filter(turbine=turbine)["usual"].item() == usual
+
+
+def test_built_plants_get_their_type_first_and_several_jets(shared):
+    plants = pl.read_csv(shared / "plants/described_plants.csv").drop_nulls(["turbine", "flow_m3s"])
+    hits = 0
+    for row in plants.to_dicts():
+        first = sht.select_turbines(row["head_m"], row["flow_m3s"], units=row["units"] or 1)[0]
+        hits += first["turbine"].item() == row["turbine"]
+        assert not row["jets"] or abs(first["jets"].item() - row["jets"]) <= 1
+    assert hits >= 12

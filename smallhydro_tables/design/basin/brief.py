@@ -1,11 +1,12 @@
 """What steps 1 to 3 settle for a basin, whatever its width."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from smallhydro_tables.core.numeric import Floats
+from smallhydro_tables.design.basin import formulas
 from smallhydro_tables.design.basin.settings import Settings
 from smallhydro_tables.design.basin.terrain import Terrain
-from smallhydro_tables.subjects.pipes import formulas as pipes
 
 Parts = dict[str, Floats]
 
@@ -22,14 +23,16 @@ class Brief:
     fixed_usd: float
     usd_per_m3: float
     chambers: int = 1
+    outlets: int = 1
 
-    @property
-    def mouth_m(self) -> float:
-        return max(pipes.bore_m(self.flow_m3s, self.settings.mouth_velocity_ms), self.bore_m)
+    @cached_property
+    def outlet(self) -> formulas.Outlet:
+        mouth = self.settings.mouth_velocity_ms, self.settings.mouth_margin_m
+        return formulas.outlet(self.flow_m3s / self.outlets, self.bore_m, *mouth)
 
-    @property
+    @cached_property
     def least_width_m(self) -> float:
         return max(
-            self.mouth_m + 2 * self.settings.mouth_margin_m,
+            self.outlets * (float(self.outlet.mouth_m) + 2 * self.settings.mouth_margin_m),
             self.chambers * self.settings.min_width_m,
         )

@@ -99,10 +99,9 @@ def other_widths(
 ) -> pl.DataFrame:
     """The length and cost of the best basin of each width, from half to twice this one's."""
     own = {name: value for name, value in options.items() if name != "width_m"}
+    own |= {"penstock_bore_m": basin.penstock_bore_m, "outlets": basin.outlets}
     with collect_warnings():
-        brief, _, _ = brief_of(
-            basin.flow_m3s, head_m, turbine, **own, penstock_bore_m=basin.penstock_bore_m
-        )
+        brief, _, _ = brief_of(basin.flow_m3s, head_m, turbine, **own)
     widths_m = (basin.width_m * np.geomspace(0.5, 2, 21)).clip(WIDTH_M.low, WIDTH_M.high)
     parts = lay_out(brief, widths_m, search.cheapest_depths(brief, widths_m)[0])
     columns = {name: parts[name] for name in ("width_m", "length_m", "cost_usd")}

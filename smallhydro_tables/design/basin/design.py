@@ -58,6 +58,7 @@ def desander(
     profile: Any = None,
     cross_sections: Any = None,
     chambers: int | None = None,
+    outlets: int | None = None,
     **settings: float,
 ) -> Desander:
     """A sedimentation basin of constant width and least cost.
@@ -99,6 +100,7 @@ def desander(
         profile=profile,
         cross_sections=cross_sections,
         chambers=chambers,
+        outlets=outlets,
         **settings,
     )
     flow_m3s, d_mm, chosen = brief.flow_m3s, brief.d_mm, brief.settings
@@ -139,6 +141,7 @@ def desander(
         rack_clearance_mm=brief.rack_clearance_mm,
         **parts,
         chambers=brief.chambers,
+        outlets=brief.outlets,
         ok=not failed,
         checks=checks,
         trapped=pl.DataFrame({"d_mm": sizes_mm, "settling_mms": 1000 * load[0], **trapped}),
@@ -163,6 +166,7 @@ def brief_of(
     profile: Any = None,
     cross_sections: Any = None,
     chambers: int | None = None,
+    outlets: int | None = None,
     **settings: float,
 ) -> tuple[Brief, float, list[str]]:
     """Steps 1 to 3, with the water's temperature and what was assumed."""
@@ -195,20 +199,14 @@ def brief_of(
         chambers = min(math.ceil(flow_m3s / chosen.max_chamber_m3s / SLACK), int(CHAMBERS.high))
     if rack_clearance_mm is None:
         rack_clearance_mm = constant(f"rack_clearance_{turbine}_mm")
+    if outlets is None:
+        outlets = 1 if penstock_bore_m else int(pipes.pipe_count(flow_m3s))
+    outlets = int(Argument("basin", "outlets").require(outlets))
     if penstock_bore_m is None:
-        penstock_bore_m = pipes.bore_m(flow_m3s, chosen.penstock_velocity_ms)
+        penstock_bore_m = float(pipes.bore_m(flow_m3s / outlets, chosen.penstock_velocity_ms))
 
     d_mm = settling.D_MM.require(d_mm)
-    # The price is a straight line in the volume.
-    one_usd, two_usd = np.asarray(
-        basin_cost(
-            [1, 2],
-            country=None if country is None else standard_name("country", country),
-            concrete_usd_per_m3=None
-            if concrete_usd_per_m3 is None
-            else PRICE.require(concrete_usd_per_m3),
-        )
-    ).tolist()
+    fixed_usd, usd_per_m3 = structure_prices(country, concrete_usd_per_m3)
     brief = Brief(
         flow_m3s=flow_m3s,
         d_mm=d_mm,
@@ -221,10 +219,27 @@ def brief_of(
         terrain=terrain_of(cross_slope, profile, cross_sections, chosen),
         settings=chosen,
         chambers=int(CHAMBERS.require(chambers)),
-        fixed_usd=2 * one_usd - two_usd,
-        usd_per_m3=two_usd - one_usd,
+        outlets=outlets,
+        fixed_usd=fixed_usd,
+        usd_per_m3=usd_per_m3,
     )
     return brief, temp_c, notes
+
+
+def structure_prices(country: str | None, concrete_usd_per_m3: float | None) -> tuple[float, float]:
+    """The fixed cost of a structure, and that of each cubic metre of its concrete."""
+    if concrete_usd_per_m3 is not None:
+        concrete_usd_per_m3 = PRICE.require(concrete_usd_per_m3)
+    elif country is None:
+        country = COUNTRY.row["default_name"]
+    one_usd, two_usd = np.asarray(
+        basin_cost(
+            [1, 2],
+            country=None if country is None else standard_name("country", country),
+            concrete_usd_per_m3=concrete_usd_per_m3,
+        )
+    ).tolist()
+    return 2 * one_usd - two_usd, two_usd - one_usd
 
 
 def grain_mm(turbine: str, head_m: float, notes: list[str]) -> float:

@@ -37,15 +37,8 @@ def lay_out(brief: Brief, width_m: Floats, depth_m: Floats) -> Parts:
 
 
 def _forebay(brief: Brief, parts: Parts) -> Parts:
-    """Step 4. The live storage lies above the level that keeps vortices from the pipe."""
-    settings, mouth_m = brief.settings, brief.mouth_m
-    velocity_ms = float(pipes.velocity_ms(brief.flow_m3s, brief.bore_m))
-    submerged_m = max(
-        basin.submergence_m(velocity_ms, brief.bore_m), mouth_m / 2 + settings.mouth_margin_m
-    )
-    live_m = min(max(submerged_m, constant("least_live_depth_m")), constant("most_live_depth_m"))
-    axis_m = live_m + constant("submergence_margin_m") + submerged_m
-    depth_m = axis_m + mouth_m / 2 + settings.mouth_margin_m
+    """Step 4."""
+    settings, (velocity_ms, mouth_m, live_m, axis_m, depth_m) = brief.settings, brief.outlet
     length_m = np.maximum(
         settings.forebay_s * brief.flow_m3s / (parts["width_m"] * live_m), 2 * mouth_m
     )

@@ -35,12 +35,13 @@ def concrete(brief: Brief, parts: Parts) -> Parts:
     trough_m3 = trough_m3 + parts["length_m"] * wall_m * (between_m - saved_m)
     dividing_m = parts["dividing_wall_level_m"] - deepest_m
     across_m = parts["supporting_wall_height_m"] + dividing_m + top_m - parts["forebay_bed_level_m"]
+    mouths_m2 = brief.outlets * math.pi * brief.outlet.mouth_m**2 / 4
     return {
         "wall_m": wall_m,
         "max_water_depth_m": -deepest_m,
         "dividing_wall_height_m": dividing_m,
         "total_length_m": sum(length for length, _ in stretches),
-        "concrete_m3": trough_m3 + wall_m * (width_m * across_m - math.pi * brief.mouth_m**2 / 4),
+        "concrete_m3": trough_m3 + wall_m * (width_m * across_m - mouths_m2),
     }
 
 

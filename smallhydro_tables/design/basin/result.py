@@ -102,3 +102,5 @@ class Desander:
     outlet_bore_m: float = math.nan
     winter_inlet_velocity_ms: float = math.nan
     winter_coarse_rack_loss_m: float = math.nan
+    # The pipes that leave the forebay, each of `penstock_bore_m`.
+    outlets: int = 1

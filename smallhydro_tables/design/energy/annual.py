@@ -41,6 +41,7 @@ RESTRICTIONS = {
     "low_cutoff": "low_cutoff_m3s",
     "flood_cutoff": "flood_cutoff_m3s",
 }
+# So many plants are computed in one array, which bounds its size.
 TOGETHER = 10
 AVAILABILITY = Argument("energy", "availability")
 

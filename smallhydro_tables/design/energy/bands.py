@@ -18,12 +18,11 @@ def banded_energy_mwh(plants: Plant, river: River) -> Array:
     design_m3s = np.asarray(plants.design_m3s)
     flows_m3s, time_below, water_below = river.duration(plants.limits)
     kinks = dataclasses.replace(plants, design_m3s=1).kinks_m3s()
-    edges = np.append(np.linspace(kinks[:-1], kinks[1:], BANDS, endpoint=False).T, 1)
-    below = flows_m3s.searchsorted(design_m3s * edges / SLACK)
+    loads = np.append(np.linspace(kinks[:-1], kinks[1:], BANDS, endpoint=False).T, 1)
+    edges_m3s = np.c_[design_m3s * loads, plants.flood_steps_m3s()]
+    below = flows_m3s.searchsorted(edges_m3s / SLACK)
     shares, water = np.diff(time_below[below]), np.diff(water_below[below])
-    band_m3s = np.clip(
-        water / np.maximum(shares, 1e-300), design_m3s * edges[:-1], design_m3s * edges[1:]
-    )
-    power_kw, _ = plants.output(np.c_[band_m3s, design_m3s])
+    band_m3s = np.clip(water / np.maximum(shares, 1e-300), edges_m3s[:, :-1], edges_m3s[:, 1:])
+    power_kw, _ = plants.output(np.c_[band_m3s, edges_m3s[:, -1]])
     mean_kw = (power_kw * np.c_[shares, 1 - time_below[below[:, -1]]]).sum(axis=1, keepdims=True)
     return mean_kw * HOURS_PER_YEAR / 1000

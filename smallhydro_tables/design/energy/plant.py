@@ -9,10 +9,13 @@ import numpy as np
 
 from smallhydro_tables.core.numeric import SLACK, Array, Floats
 from smallhydro_tables.core.physics import water_power_kw
+from smallhydro_tables.core.release.store import constant
 from smallhydro_tables.design.energy.heads import head_curve
 from smallhydro_tables.design.hydrology.regimes import Occurrence
 from smallhydro_tables.subjects.turbines import efficiency
 from smallhydro_tables.subjects.turbines.lookups import rated_heads
+
+FLOOD_STEPS = 24
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,8 @@ class Plant:
     design_m3s: Floats
     # The net head at any flow.
     net_head_m: Callable[[Floats], Floats]
+    # Available flows and the tailwater's rise at each, if floods raise it.
+    tailwater: tuple[Array, Array] | None = None
 
     @cached_property
     def rated_head_m(self) -> Floats:
@@ -61,6 +66,8 @@ class Plant:
 
     def tabulated(self, most_load: float) -> "Plant":
         """With the net head interpolated, which is quicker, up to this times the design flow."""
+        if self.tailwater:
+            return self
         curve = head_curve(
             float(self.net_head_m(0.0)), self.net_head_m, most_load * float(self.design_m3s)
         )
@@ -71,9 +78,12 @@ class Plant:
         unit_m3s, rated_head_m = self.design_m3s / self.units, self.rated_head_m
         best_kw = best_m3s = np.zeros(())
         for running in range(1, self.units + 1):
-            flow_m3s = np.minimum(available_m3s, running * unit_m3s)
-            load = flow_m3s / (running * unit_m3s)
-            power_kw = water_power_kw(flow_m3s, self.efficiency * self.net_head_m(flow_m3s))
+            full_m3s = running * unit_m3s
+            flow_m3s = np.minimum(available_m3s, full_m3s)
+            load, head_m = flow_m3s / full_m3s, self.net_head_m(flow_m3s)
+            if self.tailwater:
+                flow_m3s, head_m = self._drowned(available_m3s, flow_m3s, full_m3s, head_m)
+            power_kw = water_power_kw(flow_m3s, self.efficiency * head_m)
             if isinstance(self.curve, str):
                 power_kw = power_kw * efficiency.part_load(
                     self.curve, load, rated_head_m, unit_m3s, self.jets
@@ -87,6 +97,24 @@ class Plant:
             )
         return best_kw, best_m3s
 
+    def _drowned(
+        self, available_m3s: Array, flow_m3s: Array, full_m3s: Floats, head_m: Floats
+    ) -> tuple[Array, Array]:
+        """Spilled water raises the tailwater too. Open gates pass a flow as the head's root."""
+        assert self.tailwater
+        head_m = head_m - np.interp(available_m3s, *self.tailwater)
+        head_m = head_m + np.interp(flow_m3s, *self.tailwater)
+        share = head_m / self.rated_head_m
+        most_m3s = full_m3s * np.sqrt(np.where(share >= constant("least_head_share"), share, 0))
+        return np.minimum(flow_m3s, most_m3s), head_m
+
+    def flood_steps_m3s(self) -> Array:
+        """The flows above the design flow at which the power is followed, if it changes there."""
+        if not self.tailwater:
+            return np.asarray(self.design_m3s) * np.ones(0)
+        most_m3s = np.maximum(self.tailwater[0][-1], self.design_m3s)
+        return self.design_m3s * (most_m3s / self.design_m3s) ** np.linspace(0, 1, FLOOD_STEPS)
+
     def kinks_m3s(self) -> list[float]:
         """The turbine flows at which a unit can start, or is full."""
         loads, unit_m3s = (self.limits.min_turbine_ratio, 1), float(self.design_m3s) / self.units
@@ -99,10 +127,12 @@ class Plant:
     ) -> tuple[Array, Array]:
         """The flows left for the turbines and their shares of time. The last is the design flow."""
         limits, release_m3s = self.limits, sanitary_m3s + self.limits.fish_pass_m3s
-        kinks = [release_m3s + kink for kink in self.kinks_m3s()]
+        kinks = [release_m3s + kink for kink in (*self.kinks_m3s(), *self.flood_steps_m3s())]
         start = max(kinks[0], limits.low_cutoff_m3s)
         stop = max(limits.flood_cutoff_m3s, start)
         edges = [*sorted({min(max(kink, start), stop) for kink in kinks}), stop]
-        flows_m3s, shares, share_at_design = river.between(np.array(edges) / flow_factor)
-        left_m3s = np.append(np.maximum(flow_factor * flows_m3s - release_m3s, 0), self.design_m3s)
-        return left_m3s, np.append(shares, share_at_design) * (limits.flood_cutoff_m3s >= start)
+        flows_m3s, shares, share_at_top = river.between(np.array(edges) / flow_factor)
+        left_m3s = np.maximum(flow_factor * flows_m3s - release_m3s, 0)
+        top_m3s = max([self.design_m3s, *self.flood_steps_m3s()])
+        shares = np.r_[shares, share_at_top, 0] * (limits.flood_cutoff_m3s >= start)
+        return np.r_[left_m3s, top_m3s, self.design_m3s], shares

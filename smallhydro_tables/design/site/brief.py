@@ -14,6 +14,7 @@ from smallhydro_tables.design.site.findings import ASSUMED, IN_DOUBT, Finding, f
 from smallhydro_tables.design.site.keys import require_key
 from smallhydro_tables.design.site.part import Part
 from smallhydro_tables.design.site.parts import PARTS
+from smallhydro_tables.design.site.parts.basin import Basin
 from smallhydro_tables.design.site.river import SiteRiver, river_of
 from smallhydro_tables.reading.site_file import Site
 from smallhydro_tables.subjects.costs.formulas import Prices, prices_with
@@ -40,6 +41,11 @@ class Brief:
 
     def part(self, kind: type[P]) -> P:
         return next(part for part in self.parts if isinstance(part, kind))
+
+    @property
+    def limits(self) -> dict[str, str]:
+        """What may hold a search, in words."""
+        return {name: words for part in self.parts for name, words in part.limits_named.items()}
 
     def changed(self, changes: Site) -> "Brief":
         other = resolve(overlaid(self.inputs, changes))
@@ -68,21 +74,23 @@ def resolve(source: Source) -> Brief:
         None if design_m3s is None else DESIGN_FLOW_M3S.require(design_m3s),
         river,
         parts,
-        _prices(inputs.get("prices", {})),
+        _prices(inputs, next(part for part in parts if isinstance(part, Basin))),
         tariff.require(finance[tariff.name]) if tariff.name in finance else math.nan,
         terms_of(finance),
         findings_of("file", ASSUMED, notes) + findings_of("file", IN_DOUBT, cautions),
     )
 
 
-def _prices(stated: Prices) -> Prices:
+def _prices(inputs: Site, basin: Basin) -> Prices:
+    """All civil works have the basin's prices of concrete and earth."""
+    stated = {name: usd for name, usd in inputs.get("prices", {}).items() if name != "extra_usd"}
     for name, value in stated.items():
         if name.endswith("_share"):
             Range(name, 0, 3, advice="It is a share, not per cent.").require(value)
         (positive(name) if name.startswith(("price_index", "eur_")) else Range(name, 0)).require(
             value
         )
-    return prices_with(stated)
+    return prices_with(stated | basin.civil_prices())
 
 
 def terms_of(stated: dict[str, float]) -> dict[str, float]:

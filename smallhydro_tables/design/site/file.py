@@ -8,8 +8,8 @@ from typing import Any
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.release.store import shipped
 from smallhydro_tables.design.site import river
-from smallhydro_tables.design.site.keys import TEXT, section
-from smallhydro_tables.design.site.parts import ITEMS, PARTS
+from smallhydro_tables.design.site.keys import SUMS, TEXT, section
+from smallhydro_tables.design.site.parts import ITEMS, PARTS, grid
 from smallhydro_tables.design.site.parts.basin import BASIN_PRICES
 from smallhydro_tables.reading.site_file import Site, by_section, keys_of, read_site, validated
 
@@ -19,11 +19,12 @@ SECTIONS = {
     **{name: keys for part in PARTS for name, keys in part.sections.items()},
     "finance": section(["tariff_usd_per_kwh", "discount_percent", "years", "om_percent"]),
     "prices": section(
-        [*shipped().columns("prices")["name"], *(f"{item}_usd" for item in ITEMS), *BASIN_PRICES]
+        [*shipped().columns("prices")["name"], *(f"{item}_usd" for item in ITEMS), *BASIN_PRICES],
+        extra_usd=SUMS,
     ),
 }
 SiteFile = section(
-    ["format", "head_m", "design_flow_m3s", "temp_c", "concrete_usd_per_m3", "line_km", "road_km"],
+    ["format", "head_m", "design_flow_m3s", "temp_c", "concrete_usd_per_m3", *grid.KEYS],
     **dict.fromkeys(["name", "turbine", "country", "catalog"], TEXT),
     **{name: (keys | None, None) for name, keys in SECTIONS.items()},
 )

@@ -28,6 +28,12 @@ def _numbers(value: Any) -> float | list[float]:
     return [*map(_number, value)] if np.ndim(np.asarray(value, object)) else _number(value)
 
 
+def _sums(value: Any) -> dict[str, float]:
+    if not isinstance(value, Mapping):
+        raise ValueError
+    return {name: _number(usd) for name, usd in value.items()}
+
+
 def _text(value: object) -> object:
     return str(value) if type(value) is int or isinstance(value, os.PathLike) else value
 
@@ -43,6 +49,7 @@ SWITCH = _kind(bool, "true or false")
 COLUMNS = _kind(list[str | int] | str | int, "a list of headers or numbers")
 MONTHLY = _kind(float | list[float], "a number, or a list of twelve", _numbers)
 MONTHS = _kind(list[int], "a list of months, as [12, 1, 2]")
+SUMS = _kind(dict[str, float], "names with sums, as {land = 50000}", _sums)
 POINTS = _kind(list[Any], "a list of points")
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import dataclasses
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -31,13 +30,20 @@ from smallhydro_tables.design.site.findings import (
     sorted_out,
 )
 from smallhydro_tables.design.site.keys import picked
-from smallhydro_tables.design.site.part import Plants, Said
+from smallhydro_tables.design.site.part import Fact, Plants, Said
 from smallhydro_tables.design.site.parts import ITEMS
+from smallhydro_tables.design.site.parts.headrace import HeadraceDesign
 from smallhydro_tables.design.site.parts.machines import Machines
+from smallhydro_tables.design.site.parts.surge import SurgeTank
 from smallhydro_tables.reading.bytes.files import naming
 from smallhydro_tables.reading.record import FlowRecord
 from smallhydro_tables.reading.site_file import Site
-from smallhydro_tables.subjects.costs.formulas import price_year
+from smallhydro_tables.subjects.costs.formulas import (
+    SURCHARGES,
+    capital_range_usd,
+    price_year,
+    range_note,
+)
 from smallhydro_tables.subjects.finance.lookups import Finance, finance
 from smallhydro_tables.subjects.intake.lookups import WinterIntake
 from smallhydro_tables.subjects.pipes.lookups import Penstock
@@ -52,6 +58,8 @@ class PartSummary:
     size: str
     loss_m: float
     ok: bool
+    # A label, a value and a unit for each size and quantity.
+    facts: tuple[Fact, ...] = ()
 
 
 @dataclass
@@ -107,6 +115,19 @@ class SiteDesign:
     flow_interval: pl.DataFrame | None = None
     # What to build, in the water's order.
     parts: tuple[PartSummary, ...] = ()
+    headrace: HeadraceDesign | None = None
+    # `penstock` is one of so many equal pipes, with the wall that it has at its lowest point.
+    penstock_count: int = 1
+    # from_m, to_m, wall_mm and mass_kg, which is that of all the pipes
+    penstock_sections: pl.DataFrame | None = None
+    # distance_m, elevation_m, grade_line_m
+    penstock_profile: pl.DataFrame | None = None
+    water_starting_s: float | None = None
+    # The tank or valve that is built and priced, in words.
+    surge_protection: str | None = None
+    surge_tanks: tuple[SurgeTank, ...] = ()
+    # Where the costs of real plants lie beside `capital_usd`.
+    capital_range_usd: tuple[float, float] | None = None
     # `inputs` has absolute paths. This says how the site file wrote each one.
     written_paths: dict[str, str] | None = field(default=None, repr=False, compare=False)
 
@@ -176,9 +197,9 @@ def _on_money(brief: Brief, plant: Plants) -> Said:
     yield (
         ASSUMED,
         say(
-            "The cost is a screening estimate in USD of {year}, without tax or land. It may be "
-            "wrong by half.",
+            "The cost is a screening estimate in USD of {year}, without tax or land. {range}",
             year=price_year(),
+            range=range_note(),
         ),
     )
     left_out = {item: name for part in brief.parts for item, name in part.left_out.items()}
@@ -199,9 +220,7 @@ def _on_money(brief: Brief, plant: Plants) -> Said:
 
 def with_details(brief: Brief, plant: Plants, findings: list[Finding]) -> SiteDesign:
     """All that a report shows."""
-    fields = picked(
-        plant, "design_flow_m3s", "turbine", "turbines", "penstock", "winter", "finance"
-    )
+    fields = picked(plant, "design_flow_m3s", "turbine", "turbines", "winter", "finance")
     with collect_warnings() as cautions:
         for part in brief.parts:
             fields |= part.details(plant)
@@ -209,12 +228,8 @@ def with_details(brief: Brief, plant: Plants, findings: list[Finding]) -> SiteDe
     if "power_kw" in plant:
         fields["power_kw"] = float(plant["power_kw"])
         fields["sanitary_m3s"] = brief.part(Machines).limits.sanitary_m3s
-        if "penstock" in plant:
-            fields["penstock"] = dataclasses.replace(plant["penstock"], power_kw=fields["power_kw"])
     if math.isfinite(plant["capital_usd"]):
-        bill = [(item, float(plant["bill"][item])) for item in ITEMS]
-        fields["costs"] = pl.DataFrame(bill, ["item", "usd"], orient="row")
-        fields |= {"capital_usd": float(plant["capital_usd"]), "price_year": price_year()}
+        fields |= _bill(brief, plant)
     if brief.river:
         extremes, more = brief.river.extremes
         # A copy, because the river is kept for the next site.
@@ -242,6 +257,7 @@ def with_details(brief: Brief, plant: Plants, findings: list[Finding]) -> SiteDe
                 size,
                 float(part.loss_m(plant, plant["design_flow_m3s"])),
                 part.title not in failing,
+                tuple((label, float(value), unit) for label, value, unit in part.facts(plant)),
             )
             for part in brief.parts
             if (size := part.summary(plant))
@@ -249,6 +265,22 @@ def with_details(brief: Brief, plant: Plants, findings: list[Finding]) -> SiteDe
         written_paths=brief.written_paths,
         **fields,
     )
+
+
+def _bill(brief: Brief, plant: Plants) -> dict[str, Any]:
+    items = sorted(dict.fromkeys([*ITEMS, *plant["bill"]]), key=lambda item: item in SURCHARGES)
+    bill, capital_usd = {item: float(plant["bill"][item]) for item in items}, plant["capital_usd"]
+    works = {item: usd for item, usd in bill.items() if item not in SURCHARGES}
+    known = [
+        usd for item, usd in works.items() if item not in ITEMS or f"{item}_usd" in brief.prices
+    ]
+    known_usd = capital_usd * sum(known) / (sum(works.values()) or 1)
+    return {
+        "costs": pl.DataFrame({"item": list(bill), "usd": list(bill.values())}),
+        "capital_usd": float(capital_usd),
+        "capital_range_usd": capital_range_usd(float(capital_usd), float(known_usd)),
+        "price_year": price_year(),
+    }
 
 
 def _energy_details(brief: Brief, plant: Plants) -> dict[str, Any]:
@@ -260,7 +292,8 @@ def _energy_details(brief: Brief, plant: Plants) -> dict[str, Any]:
         plant["capital_usd"],
         plant["energy_mwh"],
     )
-    machine, availability = running(brief, plant).tabulated(2.4), brief.part(Machines).availability
+    machine = running(brief, plant).tabulated(2.4)
+    availability = brief.part(Machines).availability(plant["units"])
     energy = energy_of([running(brief, plant)], river, availability, (), list(river.notes))
     swept = sweep(machine, np.linspace(0.04, 2.4, 60) * design_m3s, river, availability)
     fields: dict[str, Any] = {"energy": energy, "sold_mwh": sold_mwh, "energy_sweep": swept}

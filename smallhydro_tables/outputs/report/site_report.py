@@ -20,6 +20,7 @@ from smallhydro_tables.design.site.result import SiteDesign
 from smallhydro_tables.outputs import pages
 from smallhydro_tables.outputs.bundle.layout import citation_with_note
 from smallhydro_tables.outputs.report import drawing, money_plots, plots
+from smallhydro_tables.subjects.costs.formulas import range_note
 from smallhydro_tables.subjects.pipes import lookups as pipes
 from smallhydro_tables.subjects.pipes.materials import MATERIALS, material_name
 from smallhydro_tables.subjects.turbines.pages import application_chart
@@ -54,6 +55,9 @@ def as_json(site: SiteDesign, optimum: Optimum | None = None) -> dict[str, Any]:
         result["optimum"] = jsonable(
             {"objective": optimum.objective, "notes": optimum.notes, "layouts": layouts}
         )
+        if cheapest := jsonable(optimum.cheapest):
+            del cheapest["inputs"]
+        result["optimum"]["cheapest"] = cheapest
     return result | {
         "inputs": top | result["inputs"],
         "package": __version__,
@@ -77,7 +81,7 @@ def as_html(site: SiteDesign, optimum: Optimum | None = None, lang: str = "en") 
     inputs = [
         (
             f"{section}.{key}".lstrip("."),
-            value if isinstance(value, str | float) else json.dumps(value),
+            value if isinstance(value, str | float) else json.dumps(value, ensure_ascii=False),
         )
         for section, values in _as_written(site).items()
         for key, value in values.items()
@@ -102,6 +106,7 @@ def as_html(site: SiteDesign, optimum: Optimum | None = None, lang: str = "en") 
             layout_name=lambda *layout: translated(layout_name(*layout)),
             months=ROMAN_MONTHS,
             spread_note=spread_note,
+            range_note=range_note,
         )
 
 
@@ -147,6 +152,14 @@ def _figures(
                 site.design_flow_m3s,
                 site.energy.energy_mwh,
             )
+    if site.penstock:
+        add(
+            "profile",
+            WIDE_IN,
+            plots.penstock_profile,
+            site.penstock_profile,
+            site.penstock_sections,
+        )
     if site.basin:
         add("plan", (7.0, 1.8), drawing.plan, site.basin)
         add("section", (7.0, 2.4), drawing.section, site.basin)

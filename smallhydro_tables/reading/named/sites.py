@@ -1,8 +1,8 @@
 """A table of sites, whose columns are keys of the site file."""
 
 import difflib
-import json
 import re
+import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -122,11 +122,13 @@ def _key_of(header: str, kinds: Mapping[str, str]) -> str | None:
         return name
     own = name.rpartition(".")[2]
     near = [each for each in kinds if f"{each.rpartition('.')[2]}_".startswith(f"{own}_")]
-    near += difflib.get_close_matches(name[:100], kinds, 1, 0 if "." in name else 0.75)
+    near = near or difflib.get_close_matches(name[:100], kinds, 1, 0 if "." in name else 0.75)
+    # Of several sections with this key, the one that the header names, if any.
+    near = [each for each in near if each.split(".")[0] == name.split(".")[0]] or near
     if near:
         raise InputError(
-            f"The column {header:.60} is not a key of a site file. Did you mean {near[0]}? Rename "
-            "or remove it."
+            f"The column {header:.60} is not a key of a site file. Did you mean "
+            f"{' or '.join(near[::-1][:3])}? Rename or remove it."
         )
     return None
 
@@ -140,7 +142,7 @@ def _value(cell: Any, kind: str) -> Any:
     if kind.startswith("text"):
         # Our own CSV files put an apostrophe before text that would start a formula.
         return re.sub(f"^'({FORMULA_START.removeprefix('^')})", r"\1", cell)
-    if cell.lower() in ("true", "false") or cell.startswith("["):
+    if (is_switch := cell.lower() in ("true", "false")) or cell.startswith(("[", "{")):
         with suppress(ValueError, RecursionError):
-            return json.loads(cell if cell.startswith("[") else cell.lower())
+            return tomllib.loads(f"value = {cell.lower() if is_switch else cell}")["value"]
     return cell

@@ -3,8 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from smallhydro_tables.core.numeric import Amount, Floats
-from smallhydro_tables.core.release.store import rows, rows_where
+from smallhydro_tables.core.physics import GRAVITY
+from smallhydro_tables.core.release.store import constant, rows, rows_where
 from smallhydro_tables.core.text import say
 
 ITEM_NAMES = {
@@ -15,6 +18,8 @@ ITEM_NAMES = {
     "basin": say("Sedimentation basin"),
     "line": say("Line"),
     "road": say("Road"),
+    "transformer": say("Transformer and switchyard"),
+    "connection": say("Connection to the grid"),
     "overheads": say("Overheads"),
     "contingency": say("Contingency"),
 }
@@ -25,8 +30,14 @@ SURCHARGES = ("overheads", "contingency")
 Prices = Mapping[str, Any]
 
 
+class _Prices(dict[str, float]):
+    def __missing__(self, name: str) -> float:
+        """An older release lacks the newer prices."""
+        return float(rows_where("prices", name=name)[0]["value"])
+
+
 def prices_with(changes: Prices | None = None) -> dict[str, float]:
-    return {row["name"]: row["value"] for row in rows("prices")} | dict(changes or {})
+    return _Prices({row["name"]: row["value"] for row in rows("prices")} | dict(changes or {}))
 
 
 def price_year() -> int:
@@ -47,7 +58,7 @@ def equipment_usd(turbine: str, power_kw: Floats, head_m: Floats, prices: Prices
     return unit_usd(rows_where("equipment_costs", turbine=turbine)[0], power_kw, head_m, prices)
 
 
-def unit_usd(row: Mapping[str, Any], power_kw: Amount, head_m: Amount, prices: Prices) -> Amount:
+def unit_usd(row: Mapping[str, Any], power_kw: Amount, head_m: Any, prices: Prices) -> Amount:
     """One unit costs a P^b H^c euros for each kW (Ogayar and Vidal 2009)."""
     a, b, c = row["eur_per_kw"], row["power_exponent"], row["head_exponent"]
     return a * power_kw**b * head_m**c * power_kw * usd_per_euro(prices)
@@ -57,8 +68,30 @@ def powerhouse_usd(equipment: Amount, prices: Prices) -> Amount:
     return prices["powerhouse_share"] * equipment
 
 
-def intake_usd(equipment: Amount, prices: Prices) -> Amount:
-    return prices["intake_share"] * equipment
+def intake_usd(flow_m3s: Amount, prices: Prices) -> Amount:
+    """It follows the flow alone: a share of the price of one standard unit for that flow."""
+    head_m = constant("intake_reference_head_m")
+    power_kw = constant("plant_efficiency") * GRAVITY * head_m * flow_m3s
+    row = rows_where("equipment_costs", turbine="francis")[0]
+    return prices["intake_share"] * unit_usd(row, power_kw, head_m, prices)
+
+
+def transformer_usd(power_kw: Amount, units: Any, line_kv: Any, prices: Prices) -> Amount:
+    """(2,500 n^0.95 + 2,000 (n + 1)) MVA^0.9 kV^0.3 Canadian dollars of 2000, for n units."""
+    for_units = constant("transformer_unit_cad") * units ** constant("transformer_unit_exponent")
+    for_bays = constant("transformer_bay_cad") * (units + 1)
+    mva = power_kw / 1000 / constant("transformer_power_factor")
+    return (
+        prices["transformer_factor"]
+        * (for_units + for_bays)
+        * mva ** constant("transformer_power_exponent")
+        * line_kv ** constant("transformer_voltage_exponent")
+    )
+
+
+def usual_line_kv(power_kw: Any, where: Any = np.where) -> Any:
+    is_small = power_kw < constant("high_line_from_kw")
+    return where(is_small, constant("low_line_kv"), constant("high_line_kv"))
 
 
 def access_usd(line_km: Any, road_km: Any, prices: Prices) -> dict[str, Any]:
@@ -83,3 +116,20 @@ def bill(works: Mapping[str, Floats], prices: Prices) -> dict[str, Floats]:
         return {item: prices.get(f"{item}_usd", usd) for item, usd in items.items()}
 
     return quoted(works) | quoted(surcharges_usd(sum(quoted(works).values()), prices))
+
+
+def capital_range_usd(capital_usd: float, known_usd: float = 0) -> tuple[float, float]:
+    """Where the costs of real plants lie beside our estimates. Quoted sums do not move."""
+    low, high = (
+        known_usd + constant(f"cost_{end}_factor") * (capital_usd - known_usd)
+        for end in ("low", "high")
+    )
+    return low, high
+
+
+def range_note() -> str:
+    return say(
+        "Real plants cost {low:g} to {high:g} times such an estimate, and remote ones more.",
+        low=constant("cost_low_factor"),
+        high=constant("cost_high_factor"),
+    )

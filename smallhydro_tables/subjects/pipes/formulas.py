@@ -1,6 +1,5 @@
 """Friction, water hammer and strength of a full circular pipe."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -21,8 +20,13 @@ def velocity_ms(flow_m3s: Floats, bore_m: Floats) -> Floats:
     return flow_m3s / (np.pi * bore_m**2 / 4)
 
 
-def bore_m(flow_m3s: float, velocity_ms: float) -> float:
-    return math.sqrt(4 * flow_m3s / (math.pi * velocity_ms))
+def bore_m(flow_m3s: Floats, velocity_ms: float) -> Floats:
+    return np.sqrt(4 * flow_m3s / (np.pi * velocity_ms))
+
+
+def pipe_count(flow_m3s: Floats) -> Floats:
+    """How many pipes usually share a flow."""
+    return np.minimum(np.ceil(flow_m3s / constant("most_pipe_m3s")), constant("most_chosen_pipes"))
 
 
 def wall_area_m2(outer_m: Floats, wall_m: Floats) -> Floats:
@@ -140,3 +144,13 @@ def steel_plate_mm(outer_mm: Floats, pressure_m: Floats) -> Floats:
 def collapse_pressure_pa(modulus_pa: float, poisson: float, wall_over_diameter: Floats) -> Floats:
     """The outer pressure that buckles a long, free pipe."""
     return 2 * modulus_pa / (1 - poisson**2) * wall_over_diameter**3
+
+
+def end_thrust_kn(bore_m: Floats, pressure_m: Floats, flow_m3s: Floats = 0) -> Floats:
+    """p A + ρ Q v: the force along the axis at a section."""
+    return GRAVITY * pressure_m * np.pi * bore_m**2 / 4 + flow_m3s * velocity_ms(flow_m3s, bore_m)
+
+
+def bend_thrust_kn(bore_m: Floats, pressure_m: Floats, flow_m3s: Floats, angle: Floats) -> Floats:
+    """The angle is in radians."""
+    return 2 * end_thrust_kn(bore_m, pressure_m, flow_m3s) * np.sin(angle / 2)

@@ -28,7 +28,7 @@ from smallhydro_tables.core.numeric import (
     plain,
 )
 from smallhydro_tables.core.public import look_up
-from smallhydro_tables.core.release.store import arrays, constant
+from smallhydro_tables.core.release.store import arrays, constant, rows_where
 from smallhydro_tables.core.text import joined, say
 from smallhydro_tables.subjects.pipes.hydraulics import assess
 from smallhydro_tables.subjects.pipes.materials import listed
@@ -215,11 +215,8 @@ def pipe_name(pipe: Penstock) -> str:
         return say("PE 100, {outer:g} mm, SDR {sdr:g}", outer=pipe.outer_mm, sdr=pipe.sdr)
     if pipe.material == "steel":
         return say("steel, {outer:g} × {wall:g} mm", outer=pipe.outer_mm, wall=pipe.wall_mm)
-    return say(
-        "ductile iron, {outer:g} mm outside, class {bar:g}",
-        outer=pipe.outer_mm,
-        bar=pipe.pressure_class,
-    )
+    dn = rows_where("ductile_pipes", outer_mm=pipe.outer_mm)[0]["dn"]
+    return say("ductile iron, DN {dn:g}, class {bar:g}", dn=dn, bar=pipe.pressure_class)
 
 
 def pipe_cautions(pipe: Penstock, max_velocity_ms: float | None = None) -> list[str]:

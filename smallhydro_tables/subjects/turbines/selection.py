@@ -82,10 +82,11 @@ def machines(
         )
     unusual = demerit = np.abs(over_usual)
     if limits["max_jets"] > 1:
-        # Worst first: a slow generator, a single jet, a jet too thick for its runner, many jets.
+        # Worst first: a slow generator, a large unit with one jet or too thick ones, many jets.
         slowness = np.maximum(np.log(constant("least_impulse_rpm") / speed_rpm), 0)
-        too_few = ~is_micro & (jets < constant("usual_least_jets"))
-        demerit = 1e4 * slowness + 200 * too_few + 100 * (over_usual > 0) + 10 * jets + unusual
+        is_large = water_power_kw(flow, head) >= constant("large_impulse_kw")
+        crude = 2 * (jets < constant("usual_least_jets")) + (over_usual > 0)
+        demerit = 1e4 * slowness + 100 * is_large * crude + 10 * jets + unusual
     demerit = np.where(suits, 1e5 * (poles == 2) + demerit, np.inf)
     best = demerit.argmin(axis=-1)
     found = np.where(suits.any(axis=-1), speed_rpm[best], np.nan)
@@ -93,9 +94,17 @@ def machines(
 
 
 def is_usual(
-    turbine: str, head_m: Floats, unit_m3s: Floats, speed_rpm: Floats, *grid: float
+    turbine: str,
+    head_m: Floats,
+    unit_m3s: Floats,
+    speed_rpm: Floats,
+    *grid: float,
+    idle_share: Floats = 0,
 ) -> Flags:
-    """Whether practice builds a unit that suits. `grid` is the frequency and the altitude."""
+    """Whether practice builds a unit that suits. `grid` is the frequency and the altitude.
+
+    `idle_share` is the share of the time in which the river is too low for a Francis.
+    """
     head_m, unit_m3s = np.broadcast_arrays(head_m, unit_m3s)
     if turbine == "crossflow":
         power_kw = constant("plant_efficiency") * water_power_kw(unit_m3s, head_m)
@@ -108,6 +117,7 @@ def is_usual(
     if turbine == "francis":
         nqe = formulas.specific_speed(speed_rpm, unit_m3s, head_m)
         yields |= nqe < constant("francis_usual_specific_speed")
+        yields |= idle_share > constant("francis_usual_idle_share")
     yields &= np.isfinite(speed_rpm)
     if yields.any():
         pelton = machines("pelton", head_m[yields], unit_m3s[yields], *grid)
@@ -159,7 +169,12 @@ def select_turbines(
 
 
 def suiting(
-    head_m: float, flow_m3s: float, units: int, frequency_hz: float, altitude_m: float
+    head_m: float,
+    flow_m3s: float,
+    units: int,
+    frequency_hz: float,
+    altitude_m: float,
+    idle_share: Floats = 0,
 ) -> pl.DataFrame:
     found, unit_m3s = [], flow_m3s / units
     for limits in rows("turbine_ranges"):
@@ -194,7 +209,8 @@ def suiting(
             limits["min_load"],
         )
         power_kw = shares[-1] * water_power_kw(flow_m3s, head_m)
-        usual = bool(is_usual(turbine, head_m, unit_m3s, speed_rpm, frequency_hz, altitude_m))
+        unit = turbine, head_m, unit_m3s, speed_rpm
+        usual = bool(is_usual(*unit, frequency_hz, altitude_m, idle_share=idle_share))
         found.append((not usual, -score, turbine, *machine, shares[-1], power_kw, usual))
     return pl.DataFrame([row[2:] for row in sorted(found)], COLUMNS, orient="row")
 

@@ -1,24 +1,40 @@
-"""The sedimentation basin. The head is measured from its forebay, so it loses none."""
+"""The sedimentation basin. Its own loss of head, about 0.1 m, is shown but not deducted."""
 
 import functools
 import math
 from typing import Any
 
+from smallhydro_tables.core.arguments import Argument
 from smallhydro_tables.core.names import codes
 from smallhydro_tables.core.numeric import Floats
+from smallhydro_tables.core.release.store import constant
 from smallhydro_tables.core.text import collect_warnings, say
 from smallhydro_tables.design.basin import settings
 from smallhydro_tables.design.basin.costs import basin_or_reason, cost_curve, other_widths
+from smallhydro_tables.design.basin.design import structure_prices
 from smallhydro_tables.design.basin.result import Desander
 from smallhydro_tables.design.site.findings import ASSUMED, FAILS, IN_DOUBT, TO_HEED
-from smallhydro_tables.design.site.keys import POINTS, picked, section
+from smallhydro_tables.design.site.keys import POINTS, SWITCH, picked, section
 from smallhydro_tables.design.site.part import Part, Plants, Said, is_one
+from smallhydro_tables.design.site.parts.forebay import first_pipes
 from smallhydro_tables.design.site.river import SiteRiver
 from smallhydro_tables.reading.site_file import Site
 from smallhydro_tables.subjects.costs.formulas import Prices
 from smallhydro_tables.subjects.turbines.ranges import head_cautions
 
 BASIN_PRICES = ("concrete_usd_per_m3", "earth_usd_per_m3", "protection_usd_per_m2")
+DECLINED = say(
+    "There is no sedimentation basin, as the site file asks. That is usual below a lake, a "
+    "reservoir or another plant, and at a Coanda screen."
+)
+
+
+def _needless() -> str:
+    return say(
+        "There is no sedimentation basin, because practice builds none under {head:g} m of head. "
+        "To have one, set basin = true in [sediment].",
+        head=constant("weir_plant_head_m"),
+    )
 
 
 class Basin(Part):
@@ -29,6 +45,7 @@ class Basin(Part):
         "sediment": section(
             ["width_m", "d_mm", "rack_clearance_mm", "cross_slope", "chambers", *settings.FIELDS],
             **dict.fromkeys(["river_profile", "profile", "cross_sections"], POINTS),
+            basin=SWITCH,
         )
     }
 
@@ -37,22 +54,37 @@ class Basin(Part):
         self.head_m = inputs[""]["head_m"]
         self.options = picked(inputs[""], "temp_c", "country", "concrete_usd_per_m3")
         self.options |= picked(inputs.get("prices", {}), *BASIN_PRICES) | inputs.get("sediment", {})
+        is_usual = "sediment" in inputs or self.head_m >= constant("weir_plant_head_m")
+        self.is_asked = "basin" in self.options
+        self.exists = self.options.pop("basin", is_usual)
         self._designed = functools.cache(self._design)
 
-    def _design(
-        self, flow_m3s: float, turbine: str, bore_mm: float | None
-    ) -> tuple[Any, list[str]]:
-        bore = {"penstock_bore_m": bore_mm and bore_mm / 1000}
+    def civil_prices(self) -> dict[str, float]:
+        _, usd_per_m3 = structure_prices(*map(self.options.get, ("country", "concrete_usd_per_m3")))
+        earth = Argument("basin", "earth_usd_per_m3")
+        return {
+            "structure_usd_per_m3": usd_per_m3,
+            earth.name: earth.require(self.options.get(earth.name)),
+        }
+
+    def size(self, plants: Plants) -> Plants:
+        return {"has_basin": self.exists}
+
+    def _design(self, flow_m3s: float, turbine: str, *pipes: float) -> tuple[Any, list[str]]:
+        options = self.options | dict(zip(("penstock_bore_m", "outlets"), pipes, strict=False))
         with collect_warnings() as cautions:
-            return basin_or_reason(flow_m3s, self.head_m, turbine, self.options | bore), cautions
+            return basin_or_reason(flow_m3s, self.head_m, turbine, options), cautions
 
     def designed(self, plant: Plants) -> tuple[Desander | str, list[str]]:
         """One plant's basin or why it has none, and the cautions."""
         if plant["turbine"] is None:
             return say("Without a turbine there is no grain to design for."), []
-        return self._designed(plant["design_flow_m3s"], plant["turbine"], plant.get("bore_mm"))
+        pipes = () if plant.get("headrace") == "canal" else first_pipes(plant) or ()
+        return self._designed(plant["design_flow_m3s"], plant["turbine"], *map(float, pipes))
 
     def cost_usd(self, plants: Plants, prices: Prices) -> dict[str, Floats]:
+        if not self.exists:
+            return {"basin": 0.0}
         if not is_one(plants):
             curve = cost_curve(self.head_m, plants["turbine"], self.options)
             return {"basin": curve(plants["design_flow_m3s"], plants["basin_step"])}
@@ -60,6 +92,9 @@ class Basin(Part):
         return {"basin": math.nan if isinstance(basin, str) else basin.cost_usd}
 
     def findings(self, plant: Plants, prices: Prices) -> Said:
+        if not self.exists:
+            yield (ASSUMED, DECLINED) if self.is_asked else (TO_HEED, _needless())
+            return
         basin, cautions = self.designed(plant)
         if plant["turbine"] is None:
             yield IN_DOUBT, say("Basin: {note}", note=basin)
@@ -71,10 +106,20 @@ class Basin(Part):
             yield FAILS, say("Basin: {note}", note=basin)
             return
         yield from ((ASSUMED, note) for note in basin.notes)
+        share = plant["bill"]["basin"] / plant["capital_usd"] if plant["capital_usd"] else 0
+        if share > constant("costly_basin_share"):
+            note = say(
+                "The basin is {percent:.0f} % of the capital. If a pond or a lake settles the "
+                "sand, set basin = false in [sediment]; or ask the maker for a coarser d_mm.",
+                percent=100 * share,
+            )
+            yield IN_DOUBT, note
         if not basin.ok:
             yield FAILS, say("Basin: {note}", note=basin.notes[-1])
 
     def summary(self, plant: Plants) -> str | None:
+        if not self.exists:
+            return say("none")
         if isinstance(basin := self.designed(plant)[0], str):
             return None
         return say(
@@ -86,7 +131,7 @@ class Basin(Part):
         )
 
     def details(self, plant: Plants) -> dict[str, Any]:
-        if isinstance(basin := self.designed(plant)[0], str):
+        if not self.exists or isinstance(basin := self.designed(plant)[0], str):
             return {}
         widths = other_widths(basin, self.head_m, plant["turbine"], self.options)
         return {"basin": basin, "basin_widths": widths}

@@ -39,7 +39,7 @@ class Intake(Part):
             return {"why_no_winter": message_of(error)}
 
     def cost_usd(self, plants: Plants, prices: Prices) -> dict[str, Floats]:
-        return {"intake": intake_usd(plants["equipment_usd"], prices)}
+        return {"intake": intake_usd(plants["design_flow_m3s"], prices)}
 
     def findings(self, plant: Plants, prices: Prices) -> Said:
         if not self.winter:

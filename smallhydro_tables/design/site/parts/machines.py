@@ -1,6 +1,7 @@
 """The turbines, their generators and the powerhouse."""
 
 import dataclasses
+import functools
 import math
 from typing import Any, cast
 
@@ -10,13 +11,13 @@ import polars as pl
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.names import codes, simplified, standard_name
 from smallhydro_tables.core.numeric import Floats
-from smallhydro_tables.core.release.store import constant, rows
+from smallhydro_tables.core.release.store import constant, rows, rows_where
 from smallhydro_tables.core.text import joined, say
 from smallhydro_tables.design.energy import options
 from smallhydro_tables.design.energy.annual import AVAILABILITY, results
 from smallhydro_tables.design.energy.plant import Plant
 from smallhydro_tables.design.hydrology.duration import environmental_flow
-from smallhydro_tables.design.site.findings import ASSUMED, FAILS, IN_DOUBT
+from smallhydro_tables.design.site.findings import ASSUMED, FAILS, IN_DOUBT, TO_HEED
 from smallhydro_tables.design.site.keys import MONTHLY, MONTHS, TEXT, require_key, section
 from smallhydro_tables.design.site.part import Part, Plants, Said, is_one
 from smallhydro_tables.design.site.river import SiteRiver
@@ -62,9 +63,10 @@ class Machines(Part):
             FREQUENCY_HZ.require(keys.get("frequency_hz")),
             ALTITUDE_M.require(keys.get("altitude_m")),
         )
-        self.availability = AVAILABILITY.require(
-            keys.get("availability", constant("site_availability"))
-        )
+        self.stated_availability = AVAILABILITY.require(keys.get("availability"))
+        self.limits_named = {
+            "practice": say("the rules of practice on the type of turbine (turbine)")
+        }
         if rule := keys.get("environmental_rule"):
             if "sanitary_m3s" in keys:
                 raise InputError(
@@ -88,6 +90,28 @@ class Machines(Part):
         )
         self.limits = options.restrictions_of(given, self.curve)
 
+    @property
+    def mean_release_m3s(self) -> float:
+        return float(np.mean(self.limits.sanitary_m3s)) + self.limits.fish_pass_m3s
+
+    def availability(self, units: int) -> float:
+        """While one unit is repaired, the others take most of its water."""
+        if "availability" in self.stated:
+            return self.stated_availability
+        outages, repairs = 1 - constant("site_availability"), constant("repair_share")
+        return 1 - outages * (1 - repairs + repairs / units)
+
+    def _least_units(self, plants: Plants) -> Floats:
+        return self.counts[0] if "units" in self.stated else plants.get("least_units", 1)
+
+    def _idle_share(self, unit_m3s: Floats) -> Floats:
+        """The share of the time in which the river is too low for one Francis unit."""
+        if not self.river:
+            return 0.0
+        flows_m3s, time_below, _ = self.river.for_energy.duration(self.limits)
+        least_m3s = rows_where("turbine_ranges", turbine="francis")[0]["min_load"] * unit_m3s
+        return time_below[flows_m3s.searchsorted(least_m3s)]
+
     def layouts(self) -> list[tuple[str, int]]:
         """Each type and number of units that the site file leaves open."""
         types = [row["turbine"] for row in rows("turbine_ranges")]
@@ -104,9 +128,15 @@ class Machines(Part):
         if not is_one(plants):
             unit_m3s = design_m3s / plants["units"]
             found = selection.machines(plants["turbine"], head_m, unit_m3s, *self.grid)
-            if not (ok := np.isfinite(found.speed_rpm)).any():
+            ok = np.isfinite(found.speed_rpm) & (plants["units"] >= self._least_units(plants))
+            if not ok.any():
                 return {"ok": ok}
-            return self._rated(plants | {"jets": found.jets}) | {"ok": ok, "jets": found.jets}
+            sized = self._rated(plants | {"jets": found.jets}) | {"ok": ok, "jets": found.jets}
+            if not self.named:
+                unit = plants["turbine"], head_m, unit_m3s, found.speed_rpm, *self.grid
+                is_usual = selection.is_usual(*unit, idle_share=self._idle_share(unit_m3s))
+                sized["beyond_practice"] = ~is_usual
+            return sized
         if head_m <= 0:
             return {"turbine": self.named, "units": 1}
         chosen = self._usual_layout(plants)
@@ -116,19 +146,30 @@ class Machines(Part):
         return chosen | self._rated(plants | chosen)
 
     def _usual_layout(self, plant: Plants) -> Plants:
-        """The best type. With "auto", units are added while each gains enough energy."""
-        duty, units, most_mwh = (plant["net_head_m"], plant["design_flow_m3s"]), self.counts[0], 0.0
-        types = selection.suiting(*duty, units, *self.grid)
-        for count in self.counts if self.is_auto else ():
-            if (found := selection.suiting(*duty, count, *self.grid)).is_empty():
+        """The best type on the fewest units. With "auto", more are added while each gains."""
+        duty, most_mwh = (plant["net_head_m"], plant["design_flow_m3s"]), 0.0
+        counts = [count for count in self.counts if count >= self._least_units(plant)]
+
+        @functools.cache
+        def suiting_for(count: int) -> pl.DataFrame:
+            return selection.suiting(*duty, count, *self.grid, self._idle_share(duty[1] / count))
+
+        units = counts[0]
+        for count in counts:
+            found = suiting_for(count)
+            if self.named not in found["turbine"] if self.named else not found["usual"].any():
                 continue
             energy_mwh = 1.0
-            if self.river:
+            if self.river and self.is_auto:
                 trial = self.running(plant | {"turbine": found["turbine"][0], "units": count})
-                energy_mwh = max(1e-9, results([trial], self.river.for_energy, 1)["energy_mwh"][0])
+                made = results([trial], self.river.for_energy, self.availability(count))
+                energy_mwh = max(1e-9, made["energy_mwh"][0])
             if energy_mwh <= most_mwh * (1 + constant("worthwhile_unit_gain")):
                 break
-            types, units, most_mwh = found, count, energy_mwh
+            units, most_mwh = count, energy_mwh
+            if not (self.river and self.is_auto):
+                break
+        types = suiting_for(units)
         suiting = types["turbine"].to_list()
         turbine = self.named or next(iter(suiting), None)
         if turbine and turbine not in suiting:
@@ -170,7 +211,7 @@ class Machines(Part):
             generator = efficiency.generator_efficiency(np.maximum(rated_kw, 1e-9) / plant.units)
         return {"generator": generator, "power_kw": generator * rated_kw}
 
-    def equipment_usd(self, plants: Plants, prices: Prices) -> Floats:
+    def _equipment_usd(self, plants: Plants, prices: Prices) -> Floats:
         if not plants["turbine"] or "power_kw" not in plants:
             return math.nan
         unit_kw = np.where(plants["power_kw"] > 0, plants["power_kw"], np.nan) / plants["units"]
@@ -179,7 +220,7 @@ class Machines(Part):
         )
 
     def cost_usd(self, plants: Plants, prices: Prices) -> dict[str, Floats]:
-        usd = plants["equipment_usd"]
+        usd = self._equipment_usd(plants, prices)
         return {"equipment": usd, "powerhouse": powerhouse_usd(usd, prices)}
 
     def findings(self, plant: Plants, prices: Prices) -> Said:
@@ -207,6 +248,12 @@ class Machines(Part):
             yield from (
                 (IN_DOUBT, each) for each in head_cautions(codes("turbine", turbine), head_m)
             )
+            if not plant["turbines"]["usual"][0]:
+                note = say(
+                    "A {turbine} turbine suits, but is unusual for this head, power and river.",
+                    turbine=turbine_name(turbine),
+                )
+                yield TO_HEED, note
             if not self.named:
                 yield (
                     ASSUMED,
@@ -249,11 +296,11 @@ class Machines(Part):
                 say("Assumed that a unit stops below {load:g} of its design flow.", load=load),
             )
         if self.river and "availability" not in self.stated:
-            percent = 100 - 100 * self.availability
+            percent = 100 - 100 * self.availability(plant["units"])
             yield (
                 ASSUMED,
                 say(
-                    "The energy for sale assumes that outages take {percent:.0f} %.",
+                    "The energy for sale assumes that outages take {percent:.2g} %.",
                     percent=percent,
                 ),
             )

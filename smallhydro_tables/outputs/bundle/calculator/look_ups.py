@@ -4,8 +4,6 @@ from smallhydro_tables.core.language import local
 from smallhydro_tables.core.numeric import positive
 from smallhydro_tables.core.release.store import constant, rows
 from smallhydro_tables.core.tables import table
-from smallhydro_tables.subjects.canals import formulas as manning
-from smallhydro_tables.subjects.canals import lookups as canals
 from smallhydro_tables.outputs.bundle.calculator import terms as xl
 from smallhydro_tables.outputs.bundle.calculator.distribution import (
     CS_CV,
@@ -18,6 +16,8 @@ from smallhydro_tables.outputs.bundle.calculator.floods import FloodFactors
 from smallhydro_tables.outputs.bundle.calculator.form import Form, within
 from smallhydro_tables.outputs.bundle.calculator.sediment import particle_limit_mm, settling_mms
 from smallhydro_tables.outputs.bundle.calculator.workings import Workings, area
+from smallhydro_tables.subjects.canals import formulas as manning
+from smallhydro_tables.subjects.canals import lookups as canals
 from smallhydro_tables.subjects.flow.grids import FLOOD
 from smallhydro_tables.subjects.sediment import lookups as settling
 from smallhydro_tables.subjects.sediment.limits import limit_rows

@@ -84,7 +84,8 @@ def write(form: Form, series: Series) -> None:
             "full flow; the surge comes from the bands, "
             "and vacuum is not checked; the grid has "
             "50 Hz; the basin is a rule of thumb, not a design; there is no dry year and no "
-            "search for the optimum. The cost may be wrong by half, and is before tax and loans. "
+            "search for the optimum. The cost leaves out a headrace, anchors and protection from "
+            "surge, and is before tax and loans. "
             "Its formulas are for units of up to 2,000 kW, price micro units high, and do not "
             "cover Turgo and cross-flow turbines."
         )
@@ -359,7 +360,7 @@ def _ask_prices(form: Form) -> dict[str, Term]:
     labels = {
         "equipment_factor": local("Price of equipment, over the formulas'"),
         "powerhouse_share": local("Powerhouse, over the equipment"),
-        "intake_share": local("Weir and intake, over the equipment"),
+        "intake_share": local("Weir and intake, over a standard unit"),
         **{
             f"{each}_usd_per_kg": local(
                 "Pipe, laid: {material}, USD/kg", material=material_name(each)
@@ -369,6 +370,8 @@ def _ask_prices(form: Form) -> dict[str, Term]:
         "concrete_usd_per_m3": local("Concrete, placed, USD/m³"),
         "line_usd_per_km": local("Line, USD/km"),
         "road_usd_per_km": local("Road, USD/km"),
+        "transformer_factor": local("Transformer: USD for a dollar of its formula"),
+        "connection_point_usd": local("Connection to the grid, USD"),
         "overheads_share": local("Overheads, over the works"),
         "contingency_share": local("Contingency, over the works"),
     }
@@ -426,7 +429,7 @@ def _cost(
     usd = {
         "equipment": equipment,
         "powerhouse": costs.powerhouse_usd(equipment, prices),
-        "intake": costs.intake_usd(equipment, prices),
+        "intake": costs.intake_usd(site.flow_m3s, prices),
         "penstock": waterway.mass_kg
         * waterway.size.by_material(*(prices[f"{each}_usd_per_kg"] for each in MATERIALS)),
         "basin": (value("cost_volume_slope") * concrete + value("cost_volume_intercept"))
@@ -434,6 +437,10 @@ def _cost(
         + value("cost_fixed_slope") * concrete
         + value("cost_fixed_intercept"),
         **costs.access_usd(line_km, road_km, prices),
+        "transformer": costs.transformer_usd(
+            power_kw, machines.units, costs.usual_line_kv(power_kw, xl.IF), prices
+        ),
+        "connection": prices["connection_point_usd"],
     }
 
     def shown(items: dict[str, Term]) -> list[Term]:
@@ -486,6 +493,9 @@ def _return(
     )
     is_priced = xl.ISNUMBER(capital_usd)
     form.show(local("Capital, USD"), "site_capital_usd", capital_usd, is_priced, digits=DOLLARS)
+    for label, end in ((local("Its low end, USD"), "low"), (local("Its high end, USD"), "high")):
+        usd = capital_usd * workings.constant(f"cost_{end}_factor")
+        form.show(label, f"site_capital_{end}_usd", usd, is_priced, digits=DOLLARS)
     form.show(
         local("Levelised cost, USD/kWh"),
         "site_lcoe_usd_per_kwh",

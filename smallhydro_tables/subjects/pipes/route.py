@@ -1,0 +1,125 @@
+"""A penstock's way down the slope, and the wall that each stretch of it needs."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.numeric import SLACK, Array, Floats, as_floats
+from smallhydro_tables.core.release.store import arrays, constant
+from smallhydro_tables.subjects.pipes import formulas
+from smallhydro_tables.subjects.pipes.materials import Wall, wall_of
+
+# The wall may change at this many equal steps, and at each point of a profile.
+STEPS = 50
+# A profile's length may differ from the stated one by this share.
+MISFIT = 0.02
+
+
+@dataclass(frozen=True)
+class Route:
+    """Points along the pipe, from its inlet to the turbine. Without any, it falls evenly."""
+
+    length_m: float
+    distance_m: Array
+    elevation_m: Array
+
+    @property
+    def is_surveyed(self) -> bool:
+        return bool(self.distance_m.size)
+
+    @property
+    def height_m(self) -> Array:
+        """Above the turbine."""
+        return self.elevation_m - self.elevation_m[-1:]
+
+    @property
+    def dip_m(self) -> float:
+        """How far the lowest point lies below the turbine."""
+        return -float(self.height_m.min(initial=0))
+
+    @property
+    def stations_m(self) -> Array:
+        return np.union1d(np.linspace(0, self.length_m, STEPS + 1), self.distance_m)
+
+    @property
+    def bends(self) -> Array:
+        """The change of slope at each inner point, in radians."""
+        sines = np.clip(np.diff(self.elevation_m) / np.diff(self.distance_m), -1, 1)
+        return np.abs(np.diff(np.arcsin(sines)))
+
+    def pressure_m(self, at_m: Array, head_m: Floats, rise_m: Floats) -> Array:
+        """The static head at each distance, and a surge that grows evenly towards the turbine."""
+        share = at_m / self.length_m
+        if not self.is_surveyed:
+            return (head_m + rise_m) * share
+        return head_m - np.interp(at_m, self.distance_m, self.height_m) + rise_m * share
+
+    def grade_line_m(self, level_m: Floats, loss_m: Floats, velocity_ms: Floats) -> Array:
+        """The hydraulic grade line over each point, at full flow, above the turbine."""
+        spent_m = loss_m * self.distance_m / self.length_m + formulas.velocity_head_m(velocity_ms)
+        return level_m - spent_m
+
+    def clearance_m(self, level_m: Floats, loss_m: Floats, velocity_ms: Floats) -> Array:
+        """The grade line over the pipe. The inlet is left out, because the forebay submerges it."""
+        return (self.grade_line_m(level_m, loss_m, velocity_ms) - self.height_m)[..., 1:]
+
+
+def route_of(length_m: float | None, profile: Any) -> Route:
+    """Distances are along the pipe. They are horizontal if that alone fits a stated length."""
+    if profile is None:
+        assert length_m is not None
+        return Route(length_m, np.empty(0), np.empty(0))
+    points = as_floats("profile", profile)
+    if points.shape[1:] != (2,) or len(points) < 2 or not np.isfinite(points).all():
+        raise InputError("profile in [penstock] needs two or more [distance_m, elevation_m].")
+    distance_m, elevation_m = points[:, 0] - points[0, 0], points[:, 1]
+    steps_m, falls_m = np.diff(distance_m), -np.diff(elevation_m)
+    if (steps_m <= 0).any() or falls_m.sum() < 0:
+        raise InputError(
+            "profile in [penstock] must run down from the inlet to the turbine, with distances "
+            "that rise. Each point is [distance_m, elevation_m]."
+        )
+    sloping_m = np.r_[0, np.hypot(steps_m, falls_m).cumsum()]
+    is_steep = (np.abs(falls_m) > steps_m * SLACK).any()
+    length_m = length_m or float(distance_m[-1])
+    readings = [sloping_m] if is_steep else [distance_m, sloping_m]
+    along_m = min(readings, key=lambda each: abs(each[-1] - length_m))
+    if abs(along_m[-1] / length_m - 1) > MISFIT:
+        raise InputError(
+            f"profile in [penstock] ends at {distance_m[-1]:g} m, or at {sloping_m[-1]:.0f} m if "
+            f"its distances are horizontal. Give one of these as length_m, not {length_m:g}. A "
+            "pipe cannot fall by more than its length."
+        )
+    return Route(length_m, along_m / along_m[-1] * length_m, elevation_m)
+
+
+def lightest_walls(material: str, outer_mm: Array, pressure_m: Array, given: Any) -> Wall:
+    """For each pressure, the lightest wall of this diameter that bears it. `given` has options."""
+    pipe = dict(given) | {"outer_mm": outer_mm + 0 * pressure_m}
+    if material == "steel":
+        pipe["wall_mm"] = formulas.steel_plate_mm(outer_mm, pressure_m)
+    if material == "pe100":
+        pipe["sdr"] = np.nan * pressure_m
+        for sdr in np.unique(arrays("pe_pipes")["sdr"]):
+            wall = wall_of(material, dict(given) | {"outer_mm": outer_mm, "sdr": sdr}, np.asarray)
+            holds = pressure_m <= wall.allowed_pressure_m * SLACK
+            pipe["sdr"] = np.where(holds & (sdr <= constant("pe_thinnest_sdr")), sdr, pipe["sdr"])
+    return wall_of(material, pipe, lambda _: pressure_m)
+
+
+def tapered(route: Route, head_m: float, material: str, pipe: Any, given: Any) -> dict[str, Array]:
+    """The wall, mass and wave speed between each two stations, for columns of pipes.
+
+    The surge is all that the lowest wall allows, so a closure that is safe there is safe above it.
+    """
+    rise_m = pipe["allowed_pressure_m"] - head_m - route.dip_m
+    at_ends_m = route.pressure_m(route.stations_m, head_m, rise_m)
+    pressure_m = np.maximum(at_ends_m[..., :-1], at_ends_m[..., 1:])
+    walls = lightest_walls(material, pipe["outer_mm"], pressure_m, given)
+    is_lighter = walls.wall_mm < pipe["wall_mm"]
+    return {
+        name: np.where(is_lighter, getattr(walls, name), pipe[name])
+        for name in ("wall_mm", "mass_kg_per_m", "wave_speed_ms")
+    }
