@@ -44,6 +44,8 @@ from .subjects.canals.lookups import canal as canal
 from .subjects.costs.lookups import basin_cost as basin_cost
 from .subjects.costs.lookups import concrete_ratio as concrete_ratio
 from .subjects.costs.lookups import equipment_cost as equipment_cost
+from .subjects.finance.cash import CashFlow as CashFlow
+from .subjects.finance.cash import cash_flow as cash_flow
 from .subjects.finance.lookups import Finance as Finance
 from .subjects.finance.lookups import finance as finance
 from .subjects.flow.lookups import Parameters as Parameters

@@ -11,6 +11,7 @@ class Release:
     annual_energy = staticmethod(sht.annual_energy)
     basin_cost = staticmethod(sht.basin_cost)
     canal = staticmethod(sht.canal)
+    cash_flow = staticmethod(sht.cash_flow)
     concrete_ratio = staticmethod(sht.concrete_ratio)
     connect = staticmethod(sht.connect)
     density = staticmethod(sht.density)

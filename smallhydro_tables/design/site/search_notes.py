@@ -11,7 +11,7 @@ from smallhydro_tables.design.site.keys import picked
 from smallhydro_tables.design.site.parts import ITEMS
 from smallhydro_tables.design.site.parts.machines import Machines
 from smallhydro_tables.design.site.result import design
-from smallhydro_tables.design.site.search import BEYOND, COARSE, FINE, FLOW, IS_BEYOND, LAYOUT
+from smallhydro_tables.design.site.search import BEYOND, COARSE, FLOW, IS_BEYOND, LAYOUT
 from smallhydro_tables.subjects.costs.formulas import SURCHARGES
 from smallhydro_tables.subjects.turbines.ranges import layout_name
 from smallhydro_tables.subjects.turbines.selection import UNITS
@@ -59,7 +59,7 @@ def layout_edge(brief: Brief, found: pl.DataFrame, flows_m3s: Array) -> list[str
     best = found.row(0, named=True)
     own = found.filter(**picked(best, *LAYOUT))[FLOW].to_numpy()
     for end, step in ((own.max(), COARSE), (own.min(), 1 / COARSE)):
-        is_at_end = end / FINE**4 <= best[FLOW] <= end * FINE**4
+        is_at_end = end / COARSE < best[FLOW] < end * COARSE
         if is_at_end and flows_m3s[0] < end * step < flows_m3s[-1]:
             fixed = brief.changed(brief.part(Machines).keys_for(best))
             if fault := first_fault(fixed, float(end * step)):
