@@ -76,8 +76,11 @@ def test_an_old_site_file_gives_every_old_key(run):
     new = json.loads(run("site --format json", OLD / "site.toml").out)
     assert keys(old) - keys(new) == set()
     assert new["inputs"] == old["inputs"]
-    # Outages now count in every site's energy, as the upgrade notes say. It has two units.
-    assert new["energy"]["energy_mwh"] == pytest.approx(0.97 * old["energy"]["energy_mwh"])
+    # Outages and flushing now count in every site's energy, as the upgrade notes say.
+    lost = new["energy"]["restriction_costs_mwh"]
+    assert new["energy"]["energy_mwh"] + lost["flushing"] == pytest.approx(
+        0.97 * old["energy"]["energy_mwh"]
+    )
 
 
 def test_public_names_import_from_where_they_stood():

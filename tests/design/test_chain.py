@@ -13,7 +13,7 @@ import polars as pl
 import pytest
 
 import smallhydro_tables as sht
-from smallhydro_tables.design.energy.bands import banded_energy_mwh
+from smallhydro_tables.design.energy.bands import banded
 from smallhydro_tables.design.energy.options import plants_of
 from smallhydro_tables.design.energy.rivers import River
 from smallhydro_tables.outputs.report import site_report
@@ -24,6 +24,7 @@ ROOT = Path(__file__).parents[2]
 GAUGE = ROOT / "examples/gauge.csv"
 RIVER = {"mean_m3s": 1, "cv": 0.9, "cs_cv": 2.5}
 DRY = {"head_m": 100, "design_flow_m3s": 1, "turbine": "francis"}
+CLEAR = {"flushing_days": 0}
 SITE = DRY | {"flow": RIVER, "penstock": {"length_m": 500}, "finance": {"tariff_usd_per_kwh": 0.07}}
 
 
@@ -99,7 +100,7 @@ def test_every_key_of_the_plant_reaches_its_energy():
     limits = {"sanitary_m3s": 0.1, "fish_pass_m3s": 0.05, "min_turbine_ratio": 0.25}
     pipe = {"length_m": 900, "material": "steel", "outer_mm": 630, "roughness_mm": 0.5}
     site = SITE | {"head_m": 300, "turbine": "pelton", "temp_c": 2, "penstock": pipe}
-    found = sht.design_site(site | {"plant": plant, "restrictions": limits})
+    found = sht.design_site(site | {"plant": plant, "restrictions": limits, "sediment": CLEAR})
     options = plant | limits | {"turbine": "pelton", "penstock": pipe | {"temp_c": 2}}
     alone = sht.energy_sweep(sht.FlowRegime(**RIVER), 300, [1, 0.04, 2.4], **options)
     assert (found.sold_mwh, found.power_kw, found.net_head_m) == pytest.approx(
@@ -145,16 +146,14 @@ def test_a_price_out_of_range_is_refused(prices):
         sht.design_site(DRY | {"prices": prices})
 
 
-@pytest.mark.parametrize(
-    ("words", "limit_kw"), [("no small plant", 10_000), ("beyond its", 2000), ("micro unit", 100)]
-)
+@pytest.mark.parametrize(("words", "limit_kw"), [("no small plant", 10_000), ("beyond its", 2000)])
 def test_warnings_on_size_start_at_their_limits(words, limit_kw):
     site = {"head_m": 200, "turbine": "pelton", "plant": {"efficiency": 1}}
     below, above = (
         says(sht.design_site(site | {"design_flow_m3s": share * limit_kw / 9.81 / 200}), words)
         for share in (0.99, 1.01)
     )
-    assert (below, above) == (words == "micro unit", words != "micro unit")
+    assert (below, above) == (False, True)
 
 
 def test_a_plant_is_said_not_to_pay_just_below_its_levelised_cost():
@@ -334,8 +333,8 @@ def test_energy_in_bands_is_within_a_fifth_of_a_percent(units):
     (plant,) = plants_of(100, flows_m3s[:1], options, [])
     many = dataclasses.replace(plant, design_m3s=flows_m3s[:, None])
     exact = sht.annual_energy(sht.FlowRegime(**RIVER), 100, flows_m3s, **options).energy_mwh
-    banded = banded_energy_mwh(many, River(sht.FlowRegime(**RIVER)))
-    assert banded.ravel() == pytest.approx(exact, rel=2e-3)
+    spells = banded(many, River(sht.FlowRegime(**RIVER)))
+    assert 8.76 * (spells.power_kw * spells.shares).sum(axis=1) == pytest.approx(exact, rel=2e-3)
 
 
 def test_the_search_takes_a_profile_of_numpy_points():

@@ -95,6 +95,7 @@ def test_any_price_or_item_can_be_replaced():
 
 def test_the_return_uses_the_generators_energy_after_outages():
     plain = {"head_m": 60, "turbine": "francis", "flow": {"file": GAUGE}}
+    plain["sediment"] = {"flushing_days": 0}
     usual = sht.design_site(plain)
     at_shaft = sht.annual_energy(
         GAUGE, 60, usual.design_flow_m3s, turbine="francis", min_turbine_ratio=0.4

@@ -30,7 +30,8 @@ def test_the_parts_agree_with_each_other(run, root):
     plant = {"turbine": "francis", "units": 2, "generator_efficiency": 0.95, "sanitary_m3s": 0.13}
     plant |= {"availability": 0.97, "min_turbine_ratio": 0.4}
     alone = sht.annual_energy(root / "examples/gauge.csv", 60, 1.6, penstock=size, **plant)
-    assert energy["energy_mwh"] == pytest.approx(alone.energy_mwh)
+    flushed_mwh = energy["restriction_costs_mwh"]["flushing"]
+    assert energy["energy_mwh"] + flushed_mwh == pytest.approx(alone.energy_mwh)
     assert shown["winter"] is None
 
 

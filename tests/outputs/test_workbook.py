@@ -1,3 +1,4 @@
+import json
 import re
 import subprocess
 
@@ -10,9 +11,8 @@ import smallhydro_tables as sht
 pytestmark = pytest.mark.filterwarnings("ignore::smallhydro_tables.SmallHydroWarning")
 EXCEL_2016 = """ABS ACOS AND ASINH AVERAGE CORREL COS COUNT COUNTA EXP GAMMADIST GAMMALN IF IFERROR
     INDEX ISBLANK ISNUMBER LARGE LN LOG10 LOWER MATCH MAX MIN N NA NORMSDIST NORMSINV NOT OR SKEW
-    SQRT
-    STDEV SUBSTITUTE SUMPRODUCT"""
-CALCULATORS = ("Calculator", "Flow record", "Site")
+    INT IRR SQRT STDEV SUBSTITUTE SUMPRODUCT"""
+CALCULATORS = ("Calculator", "Flow record", "Site", "Cash flow")
 
 
 def named(book, name):
@@ -397,3 +397,36 @@ def test_a_calculator_prints_on_one_page_and_no_sheet_loses_its_page_breaks(bund
             741 / sum(sheet.row_dimensions[row + 1].height or 15 for row in range(sheet.max_row))
             > 0.8
         )
+
+
+def test_the_cash_flow_sheet_agrees_with_python(recalculated, root):
+    cases = [
+        each["arguments"] for each in json.loads((root / "tests/data/cash_flows.json").read_bytes())
+    ]
+    cases += [
+        cases[1] | {"building_years": 3, "later_tariff_usd_per_kwh": 0.005, "tariff_years": 20},
+        cases[1] | {"tariff_usd_per_kwh": 0.03, "loan_percent": 0, "building_years": 1},
+        cases[0] | {"tariff_usd_per_kwh": 0.014, "loan_share": 0, "years": 16},
+    ]
+    slips = [{"loan_percent": 0.08}, {"years": 59, "building_years": 2}, {"loan_years": 0.5}]
+
+    def typed(case):
+        cells = {"tariff_years": 0, "tax_percent": 0, "depreciation_years": case["years"]} | case
+        cells.setdefault("later_tariff_usd_per_kwh", case["tariff_usd_per_kwh"])
+        cells["energy_mwh"] = np.divide(case["energy_mwh"], 12 / np.size(case["energy_mwh"]))
+        for name in ("energy_mwh", "tariff_usd_per_kwh", "later_tariff_usd_per_kwh"):
+            cells |= {f"{name}_{m}": x for m, x in enumerate(np.resize(cells.pop(name), 12), 1)}
+        return {f"cash_{name}": value for name, value in cells.items()}
+
+    books = recalculated(*map(typed, cases + [cases[0] | slip for slip in slips]))
+    for case, book in zip(cases, books, strict=False):
+        found = sht.cash_flow(**case)
+        cash = [read(book, f"cash_equity_{year}") for year in found.by_year["year"]]
+        assert cash == pytest.approx(found.by_year["equity_usd"].to_list(), abs=1e-3)
+        assert read(book, "cash_equity_npv_usd") == pytest.approx(found.equity_npv_usd)
+        cover = pytest.approx(found.least_dscr) if case["loan_share"] else "—"
+        assert read(book, "cash_least_dscr") == cover
+        if read(book, "cash_irr_is_single") == "yes":
+            assert [read(book, "cash_equity_irr_percent")] == pytest.approx(found.irrs_percent)
+    assert [read(book, "cash_irr_is_single") for book in books[3:6:2]] == ["no", "yes"]
+    assert {read(book, "cash_equity_npv_usd") for book in books[len(cases) :]} == {"out of range"}

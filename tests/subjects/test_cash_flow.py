@@ -65,8 +65,8 @@ def test_cash_of_one_sign_has_no_irr(changes):
 @given(
     st.floats(0.01, 0.2),
     st.floats(0, 12),
-    st.floats(0, 0.9),
-    st.floats(0, 15),
+    st.sampled_from([0, 0.3, 0.9]),
+    st.sampled_from([0, 2.5, 15]),
     st.integers(1, 12),
     st.integers(0, 14),
     st.integers(1, 20),

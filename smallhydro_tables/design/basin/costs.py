@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from smallhydro_tables.core.numeric import Array
+from smallhydro_tables.core.numeric import Array, Floats
 from smallhydro_tables.core.release.store import constant, per_release
 from smallhydro_tables.core.text import collect_warnings, message_of, say
 from smallhydro_tables.design.basin import search
@@ -23,7 +23,7 @@ from smallhydro_tables.design.basin.design import (
 )
 from smallhydro_tables.design.basin.layout import lay_out
 from smallhydro_tables.design.basin.result import Desander
-from smallhydro_tables.design.basin.settings import WIDTH_M
+from smallhydro_tables.design.basin.settings import WIDTH_M, Settings
 
 # The flow at which basins start to fail is found to this step of its logarithm to base 2.
 EDGE_STEP = 2**-7
@@ -48,14 +48,32 @@ def basin_or_reason(
         return message_of(error)
 
 
+def residence_s(basin: Desander) -> float:
+    """The time for which the flow fills the chambers."""
+    return (basin.area_m2 * basin.depth_m + basin.dead_storage_m3) / basin.flow_m3s
+
+
+def flushing_share(residence_s: Floats, settings: Settings) -> Floats:
+    """The share of the water, and so of the time, that flushing takes from the turbines.
+
+    The flushing flow carries the deposit out, and then the emptied chamber is filled again.
+    """
+    carrying = settings.concentration_kgm3 / constant("flushing_load_kgm3")
+    if not (carrying and settings.flushing_interval_h):
+        return min(carrying, 1) + 0 * residence_s
+    return np.minimum(carrying + residence_s / (3600 * settings.flushing_interval_h), 1)
+
+
 @per_release
-def _log_costs() -> Callable[[str, float], float]:
+def _log_costs() -> Callable[[str, float], tuple[float, float]]:
     @functools.lru_cache(KEPT)
-    def log_cost(options_as_json: str, log2_flow: float) -> float:
+    def log_cost(options_as_json: str, log2_flow: float) -> tuple[float, float]:
         # With the grain and the rack given, the head and the type change no dimension.
         with collect_warnings():
             basin = basin_or_reason(2**log2_flow, 100, "francis", json.loads(options_as_json))
-        return math.nan if isinstance(basin, str) or not basin.ok else math.log(basin.cost_usd)
+        if isinstance(basin, str) or not basin.ok:
+            return math.nan, math.nan
+        return math.log(basin.cost_usd), math.log(residence_s(basin))
 
     return log_cost
 
@@ -67,11 +85,11 @@ def _as_list(value: Any) -> Any:
 
 def cost_curve(
     head_m: float, turbine: str, options: Mapping[str, Any]
-) -> Callable[[Array, float], Array]:
-    """The cost at any flows, or NaN where the basin fails.
+) -> Callable[[Array, float], list[Array]]:
+    """The cost and the residence time at any flows, or NaN where the basin fails.
 
     Basins are designed at each `step` of the flow's logarithm to base 2, and more closely where
-    they start to fail. Between them the cost is a power of the flow.
+    they start to fail. Between them each is a power of the flow.
     """
     with collect_warnings():
         usual = {"d_mm": options.get("d_mm") or grain_mm(turbine, head_m, [])}
@@ -80,18 +98,20 @@ def cost_curve(
         _log_costs(), json.dumps(usual | dict(options), sort_keys=True, default=_as_list)
     )
 
-    def log_cost(log2_flow: float, step: float) -> float:
-        start = math.floor(log2_flow / step) * step
-        low, high = designed(start), designed(start + step)
+    def nodes(start: float, step: float) -> list[float]:
+        low, high = designed(start)[0], designed(start + step)[0]
         if math.isnan(low) != math.isnan(high) and step > EDGE_STEP:
-            return log_cost(log2_flow, step / 2)
-        return low + (high - low) * (log2_flow - start) / step
+            return nodes(start, step / 2) + nodes(start + step / 2, step / 2)
+        return [start, start + step]
 
-    def cost_usd(flows_m3s: Array, step: float) -> Array:
-        distinct, place = np.unique(np.log2(flows_m3s), return_inverse=True)
-        return np.exp([log_cost(each, step) for each in distinct])[place].reshape(flows_m3s.shape)
+    def at(flows_m3s: Array, step: float) -> list[Array]:
+        wanted = np.log2(flows_m3s)
+        starts = np.unique(np.floor(wanted / step)) * step
+        known = sorted({node for start in starts.tolist() for node in nodes(start, step)})
+        logs = np.array([designed(node) for node in known]).T
+        return [np.exp(np.interp(wanted, known, each)) for each in logs]
 
-    return cost_usd
+    return at
 
 
 def other_widths(

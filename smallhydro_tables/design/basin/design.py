@@ -34,6 +34,11 @@ FLOW_M3S, TEMP_C, COUNTRY, CHAMBERS = arguments(
 )
 SIEVES_MM = (0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 1.0)
 PRELIMINARY = say("The basin is a preliminary design, with no structural calculation.")
+FIXED_COST = say(
+    "The fixed part of Gabayan's cost model, {fixed:,.0f} USD, is most of this basin's cost. It "
+    "was made for larger basins, so ask for a quotation.",
+    fixed=0,
+).template
 
 
 class NoBasinError(OutOfRangeError):
@@ -106,13 +111,7 @@ def desander(
     flow_m3s, d_mm, chosen = brief.flow_m3s, brief.d_mm, brief.settings
     parts, checks = _solve(brief, width_m)
     if brief.fixed_usd > constant("dominant_fixed_share") * parts["cost_usd"]:
-        notes.append(
-            say(
-                "The fixed part of Gabayan's cost model, {fixed:,.0f} USD, is most of this "
-                "basin's cost. It was made for larger basins, so ask for a quotation.",
-                fixed=brief.fixed_usd,
-            )
-        )
+        notes.append(say(FIXED_COST, fixed=brief.fixed_usd))
     if -parts["bed_end_level_m"] >= HEAD_M.require(head_m):
         notes.append(
             say(

@@ -173,9 +173,17 @@ def energy_cautions(plants: list[Plant], river: River) -> list[str]:
 
 
 def energy_of(
-    plants: list[Plant], river: River, share: float, shape: tuple[int, ...], notes: list[str]
+    plants: list[Plant],
+    river: River,
+    share: float,
+    shape: tuple[int, ...],
+    notes: list[str],
+    by_month: Floats = 1.0,
 ) -> Energy:
-    """`share` is the availability, and `shape` that of the design flows."""
+    """`share` is the year's availability, and `by_month` each month's over that.
+
+    `shape` is that of the design flows.
+    """
     parts, cautions = results(plants, river, share), energy_cautions(plants, river)
 
     def shaped(values: Array) -> Floats:
@@ -201,7 +209,7 @@ def energy_of(
     fitted_mwh = (
         results(plants, fitted, share)["energy_mwh"] if fitted else np.nan * parts["energy_mwh"]
     )
-    timed = through_time(plants, river, share)
+    timed = through_time(plants, river, share * by_month)
     if river.calendar and np.isnan(timed.dry_year_mwh).all():
         notes.append(say("The record has too few complete years to give a dry year."))
     single = ["design_flow_m3s"] if not shape else []

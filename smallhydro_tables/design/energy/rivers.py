@@ -3,10 +3,12 @@
 import dataclasses
 import datetime
 from collections.abc import Iterator, Sequence
-from typing import Any, cast
+from functools import cached_property
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from smallhydro_tables.core.arguments import Argument
 from smallhydro_tables.core.errors import InputError
@@ -22,10 +24,22 @@ from smallhydro_tables.reading.record.flow_record import DATE, FlowRecord
 from smallhydro_tables.subjects.flow import lookups as flow
 
 MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+# A distribution stands as so many flows, each for an equal time.
+SLICES = 4000
 DRY_TAIL = say(
     "From statistics alone, the dry tail of the flows within the year is unreliable, and so are "
     "the low flows and the firm power. Check them against a record."
 )
+
+
+class Duration(NamedTuple):
+    """The available flows in rising order, and the share of time and the water below each."""
+
+    flows_m3s: Array
+    time_below: Array
+    water_below: Array
+    # Where each stands among the flows of `River.available`.
+    order: NDArray[np.intp]
 
 
 class River:
@@ -36,7 +50,7 @@ class River:
         self.notes: list[str] = []
         self.cautions: list[str] = []
         self._parts: dict[tuple[float, ...], list[tuple[float, float, Occurrence]]] = {}
-        self._durations: dict[Restrictions, tuple[Array, Array, Array]] = {}
+        self._durations: dict[Restrictions, Duration] = {}
         given_cv = None if spread_cv is None else Argument("energy", "spread_cv").require(spread_cv)
         # The Cv of the days within each period.
         self.spread_cv = given_cv or 0.0
@@ -124,35 +138,41 @@ class River:
                 shares = self.shares[mine].ravel()
                 yield release_m3s, shares.sum(), Counted(self.flows_m3s[mine].ravel(), shares)
 
-    def duration(self, limits: Restrictions) -> tuple[Array, Array, Array]:
-        """The available flows in rising order, and the share of time and the water below each."""
+    def duration(self, limits: Restrictions) -> Duration:
         key = dataclasses.replace(limits, min_turbine_ratio=0)
         if (found := self._durations.get(key)) is None:
             flows_m3s, shares = self.available(limits)
             order = np.argsort(flows_m3s)
             time, water = (np.r_[0, each[order].cumsum()] for each in (shares, shares * flows_m3s))
-            found = flows_m3s[order], time, water
+            found = Duration(flows_m3s[order], time, water, order)
             self._durations = {key: found}
         return found
 
-    def available(self, limits: Restrictions, slices: int = 4000) -> tuple[Array, Array]:
-        """Flows left for the turbines, and their shares of time. A record's keep its order."""
-        if self.calendar:
-            release_m3s = np.resize(limits.sanitary_m3s, 12)[seasons.month_index(self.calendar)]
-            available_m3s = limits.available_m3s(self.flows_m3s, release_m3s[:, None])
-            return available_m3s.ravel(), self.shares.ravel()
+    @cached_property
+    def slices(self) -> tuple[Array, Array]:
+        """The river's flows, and their shares of time. A record's keep its order."""
         if self.record:
-            flows_m3s, shares = self.flows_m3s.ravel(), self.shares.ravel()
-        else:
-            regime = cast(FlowRegime, self.whole)
-            flowing = 1 - regime.dry_share
-            percents = (100 * (np.arange(slices) + 0.5) / slices).clip(
-                max=Argument("flow", "p_percent").high
-            )
-            flows_m3s = np.append(
-                regime.mean_m3s / flowing * flow.ordinate(percents, regime.cv, regime.cs_cv), 0
-            )
-            shares = np.append(np.full(slices, flowing / slices), regime.dry_share)
+            return self.flows_m3s.ravel(), self.shares.ravel()
+        regime = cast(FlowRegime, self.whole)
+        flowing = 1 - regime.dry_share
+        percents = (100 * (np.arange(SLICES) + 0.5) / SLICES).clip(
+            max=Argument("flow", "p_percent").high
+        )
+        flows_m3s = regime.mean_m3s / flowing * flow.ordinate(percents, regime.cv, regime.cs_cv)
+        return np.append(flows_m3s, 0), np.append(np.full(SLICES, flowing / SLICES), 1 - flowing)
+
+    @cached_property
+    def months(self) -> NDArray[np.intp]:
+        """The month of each slice, from 0, in a record with seasons."""
+        assert self.calendar
+        return seasons.month_index(self.calendar).repeat(self.flows_m3s.shape[1])
+
+    def available(self, limits: Restrictions, flow_factor: float = 1) -> tuple[Array, Array]:
+        """What the slices leave for the turbines. Without seasons they repeat for each release."""
+        flows_m3s, shares = flow_factor * self.slices[0], self.slices[1]
+        if self.calendar:
+            release_m3s = np.resize(limits.sanitary_m3s, 12)[self.months]
+            return limits.available_m3s(flows_m3s, release_m3s), shares
         parts = self.by_release(limits.sanitary_m3s)
         return (
             np.concatenate(

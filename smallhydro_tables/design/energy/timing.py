@@ -6,16 +6,15 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from smallhydro_tables.core.numeric import Array
+from smallhydro_tables.core.numeric import Array, Floats
 from smallhydro_tables.core.release.store import constant
+from smallhydro_tables.design.energy.hours import HOURS_PER_DAY
 from smallhydro_tables.design.energy.plant import Plant, Restrictions
 from smallhydro_tables.design.energy.rivers import MONTH_DAYS, River
 from smallhydro_tables.design.hydrology.duration import within_record
 from smallhydro_tables.design.hydrology.records import complete_years
-from smallhydro_tables.design.hydrology.seasons import monthly_means
+from smallhydro_tables.design.hydrology.seasons import month_index, monthly_means
 from smallhydro_tables.reading.record import FlowRecord
-
-HOURS_PER_DAY = 24
 
 
 class Timed(NamedTuple):
@@ -25,11 +24,13 @@ class Timed(NamedTuple):
     by_year: pl.DataFrame
 
 
-def through_time(plants: list[Plant], river: River, availability: float) -> Timed:
+def through_time(plants: list[Plant], river: River, availability: Floats) -> Timed:
+    """`availability` is one share, or twelve from January."""
     dry_mwh, firm_kw = np.full((2, len(plants)), np.nan)
     months, years = [], []
     available_m3s, shares = river.available(plants[0].limits if plants else Restrictions())
     if record := river.calendar:
+        availability = np.resize(availability, 12)[month_index(record)]
         numbered = FlowRecord(record.values.with_row_index("row"), record.step)
         complete = complete_years(numbered)
         labels, year_of = np.unique(complete["year"].to_numpy(), return_inverse=True)

@@ -121,11 +121,7 @@ def _each_site(
 
 def _results(brief: Brief, plant: dict[str, Any], findings: Any) -> dict[str, Any]:
     warnings, _, ok = sorted_out(findings)
-    found = (
-        plant
-        | {"sold_mwh": plant["energy_mwh"]}
-        | (vars(plant["finance"]) if "finance" in plant else {})
-    )
+    found = plant | {"sold_mwh": plant["energy_mwh"]}
     return {name: float(found.get(name, math.nan)) for name in NUMBERS} | {
         "ok": ok,
         "turbine": plant["turbine"],

@@ -1,19 +1,23 @@
 """From a site file to all that the design needs of it."""
 
-import math
 import os
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
 
-from smallhydro_tables.core.arguments import HEAD_M, arguments
+import numpy as np
+
+from smallhydro_tables.core.arguments import HEAD_M
+from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.numeric import Range, positive
-from smallhydro_tables.core.text import collect_warnings
+from smallhydro_tables.core.text import collect_warnings, say
 from smallhydro_tables.design.site.file import Source, overlaid, read_inputs, resolve_paths
 from smallhydro_tables.design.site.findings import ASSUMED, IN_DOUBT, Finding, findings_of
 from smallhydro_tables.design.site.keys import require_key
+from smallhydro_tables.design.site.load import load_of
+from smallhydro_tables.design.site.money import TARIFFS, Money, money_of
 from smallhydro_tables.design.site.part import Part
-from smallhydro_tables.design.site.parts import PARTS
+from smallhydro_tables.design.site.parts import ITEMS, PARTS
 from smallhydro_tables.design.site.parts.basin import Basin
 from smallhydro_tables.design.site.river import SiteRiver, river_of
 from smallhydro_tables.reading.site_file import Site
@@ -34,18 +38,29 @@ class Brief:
     river: SiteRiver | None
     parts: list[Part]
     prices: Prices
-    # NaN if the file has none.
-    tariff_usd_per_kwh: float
-    terms: dict[str, float]
+    money: Money
+    # Whether a tariff, the availability or a load asks for the energy of each month.
+    is_seasonal: bool
     findings: list[Finding]
 
     def part(self, kind: type[P]) -> P:
         return next(part for part in self.parts if isinstance(part, kind))
 
     @property
+    def quoted(self) -> list[str]:
+        """The items of the bill whose price the user gives."""
+        names = {*self.prices, *["equipment_usd"] * ("unit_usd" in self.prices)}
+        return [item for item in ITEMS if f"{item}_usd" in names]
+
+    @property
     def limits(self) -> dict[str, str]:
         """What may hold a search, in words."""
-        return {name: words for part in self.parts for name, words in part.limits_named.items()}
+        named = {name: words for part in self.parts for name, words in part.limits_named.items()}
+        cover = say(
+            "the least debt cover of {least:g} in a dry year (min_dscr)",
+            least=self.money.min_dscr or 0,
+        )
+        return named | {"dscr": cover}
 
     def changed(self, changes: Site) -> "Brief":
         other = resolve(overlaid(self.inputs, changes))
@@ -64,8 +79,9 @@ def resolve(source: Source) -> Brief:
         if (design_m3s := top.get("design_flow_m3s")) is None:
             require_key(river, "design_flow_m3s", "at the top, or a [flow] section")
         parts = [part(inputs, river) for part in PARTS]
-    finance = inputs.get("finance", {})
-    (tariff,) = arguments("finance", "tariff_usd_per_kwh")
+    money = money_of(inputs.get("finance", {}), load_of(inputs))
+    if money.load:
+        require_key(river, "a [flow] section", "to supply a [load]")
     return Brief(
         top.get("name", Path(source).stem if isinstance(source, str | os.PathLike) else "site"),
         inputs,
@@ -75,8 +91,8 @@ def resolve(source: Source) -> Brief:
         river,
         parts,
         _prices(inputs, next(part for part in parts if isinstance(part, Basin))),
-        tariff.require(finance[tariff.name]) if tariff.name in finance else math.nan,
-        terms_of(finance),
+        money,
+        _has_seasons(inputs, river) or money.load is not None,
         findings_of("file", ASSUMED, notes) + findings_of("file", IN_DOUBT, cautions),
     )
 
@@ -93,9 +109,13 @@ def _prices(inputs: Site, basin: Basin) -> Prices:
     return prices_with(stated | basin.civil_prices())
 
 
-def terms_of(stated: dict[str, float]) -> dict[str, float]:
-    """The discount rate, life and running costs, stated or usual."""
-    return {
-        each.name: each.require(stated.get(each.name))
-        for each in arguments("finance", "discount_percent", "years", "om_percent")
-    }
+def _has_seasons(inputs: Site, river: SiteRiver | None) -> bool:
+    """Whether any key changes by month. The river must then have seasons too."""
+    keys = [*(("finance", key) for key in TARIFFS), ("plant", "availability"), ("load", "mean_kw")]
+    varying = [key for name, key in keys if np.ptp(inputs.get(name, {}).get(key, 0))]
+    if varying and river and not river.has_seasons:
+        raise InputError(
+            f"{varying[0]} changes by month, but the flows have no seasons. Give a dated record, "
+            "or each month's part of the year's water as monthly_shares in [flow]."
+        )
+    return bool(varying)

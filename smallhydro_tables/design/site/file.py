@@ -7,7 +7,7 @@ from typing import Any
 
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.release.store import shipped
-from smallhydro_tables.design.site import river
+from smallhydro_tables.design.site import load, money, river
 from smallhydro_tables.design.site.keys import SUMS, TEXT, section
 from smallhydro_tables.design.site.parts import ITEMS, PARTS, grid
 from smallhydro_tables.design.site.parts.basin import BASIN_PRICES
@@ -17,9 +17,14 @@ Source = str | Path | Mapping[str, Any]
 SECTIONS = {
     **river.SECTIONS,
     **{name: keys for part in PARTS for name, keys in part.sections.items()},
-    "finance": section(["tariff_usd_per_kwh", "discount_percent", "years", "om_percent"]),
+    **load.SECTIONS,
+    **money.SECTIONS,
     "prices": section(
-        [*shipped().columns("prices")["name"], *(f"{item}_usd" for item in ITEMS), *BASIN_PRICES],
+        [
+            *shipped().columns("prices")["name"],
+            *(f"{item}_usd" for item in (*ITEMS, "unit")),
+            *BASIN_PRICES,
+        ],
         extra_usd=SUMS,
     ),
 }

@@ -13,6 +13,7 @@ import polars as pl
 
 from smallhydro_tables.core.errors import OutOfRangeError
 from smallhydro_tables.core.numeric import Array, positive, require_choice
+from smallhydro_tables.core.physics import water_power_kw
 from smallhydro_tables.core.release.store import constant
 from smallhydro_tables.core.text import collect_warnings, say, warn
 from smallhydro_tables.design.site.brief import Brief, resolve
@@ -28,12 +29,13 @@ from smallhydro_tables.design.site.keys import picked, require_key
 from smallhydro_tables.design.site.part import Plants
 from smallhydro_tables.design.site.parts.machines import Machines
 from smallhydro_tables.design.site.parts.penstock import Penstock
-from smallhydro_tables.design.site.result import SiteDesign, design, with_details
+from smallhydro_tables.design.site.result import RETURN, SiteDesign, design, with_details
 from smallhydro_tables.design.site.search import (
     BEYOND,
     CHOICES,
     COARSE,
     FLOW,
+    GROUNDS,
     IS_BEYOND,
     LAYOUT,
     RESULTS,
@@ -55,6 +57,8 @@ from smallhydro_tables.subjects.turbines.ranges import layout_name
 OBJECTIVES = {"npv": -pl.col("npv_usd"), "lcoe": pl.col("lcoe_usd_per_kwh")}
 # A quick search forgoes this share of the NPV. An estimate's NPV is good to this share of capital.
 FORGONE, NEAR = 0.002, 0.03
+COLUMNS = [*CHOICES, *RESULTS, "npv_usd", "lcoe_usd_per_kwh", "exact", "pipes"]
+COLUMNS += ["dry_dscr", "supply_usd_per_kwh"]
 Design = tuple[Brief, Plants, list[Finding]]
 # The full designs so far, by their choices.
 Designs = dict[tuple[Any, ...], Design]
@@ -115,7 +119,9 @@ def optimise_site(
         A site file, or a dict with the same keys. It needs a [flow] section.
     objective
         "npv" for the greatest net present value, which needs a tariff, or "lcoe" for the least
-        levelised cost. None takes "npv", or "lcoe" if there is no tariff or nothing pays.
+        levelised cost. With a [load], the NPV is the saving against the backup alone, so the
+        greatest is the least cost of supply. None takes "npv", or "lcoe" if there is no tariff or
+        nothing pays.
     progress
         Called with a line for each step.
 
@@ -143,19 +149,13 @@ def optimise(
     """A `quick` search tries fewer designs far from the peaks."""
     if objective is None:
         # Where nothing pays, the greatest NPV is merely that of the smallest plant.
-        has_tariff = math.isfinite(brief.tariff_usd_per_kwh)
-        by_npv = optimise(brief, "npv", progress, quick) if has_tariff else None
-        if by_npv and by_npv.candidates["npv_usd"][0] >= 0:
+        by_npv = optimise(brief, "npv", progress, quick) if brief.money.has_income else None
+        if by_npv and (brief.money.load or by_npv.candidates["npv_usd"][0] >= 0):
             return by_npv
         objective = "lcoe"
-    river = require_key(brief.river, "a [flow] section", "to find an optimum")
-    if objective == "npv" and math.isnan(brief.tariff_usd_per_kwh):
+    if objective == "npv" and brief.river and not brief.money.has_income:
         require_key(None, "tariff_usd_per_kwh", "in [finance], or else the objective lcoe")
-    flows_m3s = np.array([brief.design_flow_m3s])
-    if brief.design_flow_m3s is None:
-        mean_m3s = positive("mean flow").require(river.mean_m3s)
-        low, high = (constant(f"{end}_searched_flow") * mean_m3s for end in ("least", "most"))
-        flows_m3s = spaced(low, high, COARSE)
+    flows_m3s = _flows_to_try(brief)
     demerit, designs = OBJECTIVES[objective], Designs()
     with collect_warnings():
         estimates = search(brief, flows_m3s, demerit, progress, quick)
@@ -164,7 +164,7 @@ def optimise(
     forgone = FORGONE * (quick and objective == "npv")
     (chosen, plant, findings), found = _with_exact_top(brief, found, demerit, forgone, designs)
     best, cheapest = found.row(0, named=True), None
-    notes = search_notes(brief, found, flows_m3s, objective)
+    notes = search_notes(brief, found, estimates[FLOW].to_numpy(), objective)
     heeded = binding_limits(brief, estimates, objective)
     heeded += layout_edge(brief, found, flows_m3s)
     if objective == "npv" and best["npv_usd"] > 0 and not quick:
@@ -173,7 +173,21 @@ def optimise(
     heeded += flat_top(found, objective)
     ranks = (ASSUMED, notes[:1]), (IN_DOUBT, notes[1:]), (TO_HEED, heeded)
     own = [each for rank, said in ranks for each in findings_of("optimum", rank, said)]
+    found = found.select(name for name in COLUMNS if name in found)
     return Searched(objective, (chosen, plant, own + findings), found, notes + heeded, cheapest)
+
+
+def _flows_to_try(brief: Brief) -> Array:
+    river = require_key(brief.river, "a [flow] section", "to find an optimum")
+    if brief.design_flow_m3s is not None:
+        return np.array([brief.design_flow_m3s])
+    scales_m3s = [positive("mean flow").require(river.mean_m3s)]
+    if load := brief.money.load:
+        scales_m3s.append(load.peak_kw.max() / water_power_kw(1, brief.head_m))
+    # With nothing to sell, a plant far above the village's peak serves nobody.
+    top_m3s = min(scales_m3s) if brief.money.tariffs is None else scales_m3s[0]
+    low, high = constant("least_searched_flow"), constant("most_searched_flow")
+    return spaced(low * min(scales_m3s), high * top_m3s, COARSE)
 
 
 def _within_limits(brief: Brief, estimates: pl.DataFrame, flows_m3s: Array) -> pl.DataFrame:
@@ -188,10 +202,16 @@ def _within_limits(brief: Brief, estimates: pl.DataFrame, flows_m3s: Array) -> p
         limits = [words for name, words in brief.limits.items() if nearest.get(f"beyond_{name}")]
         raise OutOfRangeError(
             f"No design passes every check. The nearest is kept out by {' and '.join(limits)}."
+            + _best_cover(estimates)
         )
-    return found.select(
-        *CHOICES, *RESULTS, "npv_usd", "lcoe_usd_per_kwh", pl.lit(False).alias("exact"), "pipes"
-    )
+    return found.with_columns(exact=False)
+
+
+def _best_cover(found: pl.DataFrame) -> str:
+    if "dry_dscr" not in found:
+        return ""
+    cover = found["dry_dscr"].to_numpy().max()
+    return f" The best debt cover is {cover:.2f}. Borrow less, or for longer."
 
 
 def _with_exact_top(
@@ -207,23 +227,25 @@ def _with_exact_top(
         keys[""][FLOW], keys["finance"] = top[FLOW], {}
         _, plant, findings = designs[key] = design(brief.changed(keys))
         same_type = ~pl.col("exact") & (pl.col("turbine") == top["turbine"])
-        if any(each.rank == FAILS for each in findings) or not plant["energy_mwh"] > 0:
+        fails = any(each.rank == FAILS and each.part != RETURN for each in findings)
+        if fails or not plant["energy_mwh"] > 0:
             # Only the basin can fail here. It depends on the flow and the grain, and little else.
             found = found.filter(~(same_type & (pl.col(FLOW) == top[FLOW])))
             continue
         near = same_type & ((pl.col(FLOW) / top[FLOW]).log().abs() < math.log(COARSE))
-        capital, energy = pl.col("capital_usd"), pl.col("energy_mwh")
+        # The basin's error is the same for any number of units.
+        alike = dict.fromkeys(GROUNDS, near & (pl.col("units") == top["units"]))
+        alike["capital_usd"] = near
         found = found.with_columns(
-            pl.when(near)
-            .then(capital + plant["capital_usd"] - top["capital_usd"])
-            .otherwise(capital),
-            pl.when(near & (pl.col("units") == top["units"]))
-            .then(energy * plant["energy_mwh"] / top["energy_mwh"])
-            .otherwise(energy),
+            *(
+                pl.when(rows).then(pl.col(name) - top[name] + plant[name]).otherwise(name)
+                for name, rows in alike.items()
+                if name in top
+            ),
             pl.col("exact") | is_top,
         )
         favour = forgone * demerit.abs() * pl.col("exact") if forgone else 0
-        found = ranked(brief, found, demerit - favour)
+        found = ranked(brief, found, demerit - favour).filter(~IS_BEYOND)
     raise OutOfRangeError(
         "No design passes every check. Run the site without optimising to see which fail."
     )

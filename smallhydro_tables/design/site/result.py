@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,24 +12,29 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from smallhydro_tables.core.release.store import current
+from smallhydro_tables.core.release.store import constant, current
 from smallhydro_tables.core.text import collect_warnings, joined, say
 from smallhydro_tables.design.basin.result import Desander
-from smallhydro_tables.design.energy.annual import Energy, energy_cautions, energy_of, sweep
+from smallhydro_tables.design.energy.annual import Energy, energy_cautions
 from smallhydro_tables.design.hydrology.fit import FlowFit
 from smallhydro_tables.design.hydrology.regimes import FlowRegime
 from smallhydro_tables.design.hydrology.regional import RegionalFlow
+from smallhydro_tables.design.hydrology.seasons import named_months
+from smallhydro_tables.design.site import outlook
 from smallhydro_tables.design.site.brief import Brief, resolve
-from smallhydro_tables.design.site.evaluate import energy_mwh, evaluate, running
+from smallhydro_tables.design.site.evaluate import evaluate
 from smallhydro_tables.design.site.findings import (
     ASSUMED,
     FAILS,
     IN_DOUBT,
+    TO_HEED,
     Finding,
     findings_of,
     sorted_out,
 )
 from smallhydro_tables.design.site.keys import picked
+from smallhydro_tables.design.site.load import Load
+from smallhydro_tables.design.site.operation import running
 from smallhydro_tables.design.site.part import Fact, Plants, Said
 from smallhydro_tables.design.site.parts import ITEMS
 from smallhydro_tables.design.site.parts.headrace import HeadraceDesign
@@ -44,12 +49,14 @@ from smallhydro_tables.subjects.costs.formulas import (
     price_year,
     range_note,
 )
-from smallhydro_tables.subjects.finance.lookups import Finance, finance
+from smallhydro_tables.subjects.finance.cash import CashFlow
+from smallhydro_tables.subjects.finance.lookups import Finance
 from smallhydro_tables.subjects.intake.lookups import WinterIntake
 from smallhydro_tables.subjects.pipes.lookups import Penstock
 from smallhydro_tables.subjects.turbines.lookups import DESIGN_FLOW_M3S
 
-CHANGES_PERCENT = (-20, -10, 0, 10, 20)
+# The part that findings on the return belong to. They say nothing against the plant itself.
+RETURN = "return"
 
 
 @dataclass(frozen=True)
@@ -128,6 +135,17 @@ class SiteDesign:
     surge_tanks: tuple[SurgeTank, ...] = ()
     # Where the costs of real plants lie beside `capital_usd`.
     capital_range_usd: tuple[float, float] | None = None
+    # After any loan and tax. `finance` is before them, at the one tariff that is worth as much.
+    cash_flow: CashFlow | None = None
+    dry_cash_flow: CashFlow | None = None
+    # p_percent, npv_usd: the owner's NPV that is exceeded with this probability
+    npv_spread: pl.DataFrame | None = None
+    # The months, from 1, in which the plant makes next to nothing.
+    lean_months: tuple[int, ...] = ()
+    # month, load_mwh, served_mwh, surplus_mwh, short_mwh, short_days, backup_fuel_l, backup_usd
+    supply: pl.DataFrame | None = None
+    # For each kWh of the load: the plant and its backup, less any sales.
+    supply_usd_per_kwh: float | None = None
     # `inputs` has absolute paths. This says how the site file wrote each one.
     written_paths: dict[str, str] | None = field(default=None, repr=False, compare=False)
 
@@ -165,26 +183,22 @@ def design(brief: Brief) -> tuple[Brief, Plants, list[Finding]]:
             findings.append(Finding(ASSUMED, "river", note))
     with collect_warnings() as cautions:
         plant = evaluate(brief, {"design_flow_m3s": design_m3s})
-        if plant["capital_usd"] > 0 and math.isfinite(plant["energy_mwh"]):
-            plant["finance"] = _finance(brief, plant["capital_usd"], plant["energy_mwh"])
+    if plant["capital_usd"] > 0 and math.isfinite(plant["energy_mwh"]):
+        with np.errstate(all="ignore"):
+            plant |= {name: float(x) for name, x in brief.money.returns(plant).items()}
     for part in brief.parts:
         findings += [
             Finding(rank, part.title, said) for rank, said in part.findings(plant, brief.prices)
         ]
     if brief.river and "power_kw" in plant:
         cautions += energy_cautions([running(brief, plant)], brief.river.for_energy)
-    findings += [Finding(rank, "money", said) for rank, said in _on_money(brief, plant)]
+    findings += [Finding(rank, "money", said) for rank, said in _on_cost(brief, plant)]
+    findings += [Finding(rank, RETURN, said) for rank, said in _on_return(brief, plant)]
     cautions += map(current().fallback_note, sorted(current().borrowed))
     return brief, plant, findings + findings_of("plant", IN_DOUBT, cautions)
 
 
-def _finance(brief: Brief, capital_usd: Any, energy_mwh: Any, **changes: Any) -> Finance:
-    tariff = None if math.isnan(brief.tariff_usd_per_kwh) else brief.tariff_usd_per_kwh
-    terms: dict[str, Any] = {"tariff_usd_per_kwh": tariff} | brief.terms | changes
-    return finance(capital_usd, energy_mwh, **terms)
-
-
-def _on_money(brief: Brief, plant: Plants) -> Said:
+def _on_cost(brief: Brief, plant: Plants) -> Said:
     if math.isnan(plant["capital_usd"]):
         yield (
             FAILS,
@@ -205,22 +219,69 @@ def _on_money(brief: Brief, plant: Plants) -> Said:
     left_out = {item: name for part in brief.parts for item, name in part.left_out.items()}
     if absent := [name for item, name in left_out.items() if f"{item}_usd" not in brief.prices]:
         yield IN_DOUBT, say("The cost leaves out {items}.", items=joined(absent))
-    if brief.river is None and math.isfinite(brief.tariff_usd_per_kwh):
-        yield FAILS, say("There is no [flow] section, so no energy and no return.")
-    if "finance" in plant and plant["finance"].npv_usd < 0:
-        yield (
-            IN_DOUBT,
-            say(
-                "The plant does not pay at this tariff and discount rate. It would at {tariff:.3f} "
-                "USD/kWh.",
-                tariff=plant["finance"].lcoe_usd_per_kwh,
-            ),
+
+
+def _on_return(brief: Brief, plant: Plants) -> Said:
+    money = brief.money
+    yield from ((IN_DOUBT, caution) for caution in money.terms.cautions())
+    if brief.river is None:
+        if money.has_income:
+            yield FAILS, say("There is no [flow] section, so no energy and no return.")
+        return
+    if money.load:
+        yield from _on_load(brief, money.load)
+    if plant.get("beyond_dscr"):
+        note = say(
+            "In a dry year the debt cover falls to {cover:.2f}, below the {least:g} asked for. "
+            "Borrow less, or for longer.",
+            cover=plant["dry_dscr"],
+            least=money.min_dscr,
         )
+        yield FAILS, note
+    if money.min_dscr and not brief.river.has_dry_year:
+        note = say(
+            "The flows give no dry year, so the debt cover assumes one with {share:g} of the mean "
+            "energy. A lender will ask for a record.",
+            share=constant("assumed_dry_share"),
+        )
+        yield IN_DOUBT, note
+    if not plant.get("npv_usd", 0) < 0:
+        return
+    if money.load:
+        yield IN_DOUBT, say("The backup alone would supply the load for less than this plant.")
+    elif money.terms.is_plain:
+        note = say(
+            "The plant does not pay at this tariff and discount rate. It would at {tariff:.3f} "
+            "USD/kWh.",
+            tariff=plant["lcoe_usd_per_kwh"],
+        )
+        yield IN_DOUBT, note
+    else:
+        yield IN_DOUBT, say("The plant does not pay its owner on these terms.")
+
+
+def _on_load(brief: Brief, load: Load) -> Said:
+    note = say(
+        "The day's load runs from {night:g} to {peak:g} times its mean. Nothing is stored. The "
+        "backup is one diesel set for the year's peak, and costs {usd:g} USD/kWh.",
+        night=constant("night_load_share") if load.peak_ratio > 1 else 1,
+        peak=load.peak_ratio,
+        usd=load.backup_usd_per_kwh,
+    )
+    yield ASSUMED, note
+    if "backup_usd_per_kwh" not in brief.inputs["load"]:
+        yield IN_DOUBT, say("The backup's cost is a guess. Give backup_usd_per_kwh in [load].")
+    if brief.river and not brief.river.has_seasons:
+        note = say(
+            "The flows have no seasons, so the shortage is spread over all months. It will really "
+            "fall in the dry ones."
+        )
+        yield IN_DOUBT, note
 
 
 def with_details(brief: Brief, plant: Plants, findings: list[Finding]) -> SiteDesign:
     """All that a report shows."""
-    fields = picked(plant, "design_flow_m3s", "turbine", "turbines", "winter", "finance")
+    fields = picked(plant, "design_flow_m3s", "turbine", "turbines", "winter")
     with collect_warnings() as cautions:
         for part in brief.parts:
             fields |= part.details(plant)
@@ -237,8 +298,8 @@ def with_details(brief: Brief, plant: Plants, findings: list[Finding]) -> SiteDe
         findings += more
     if math.isfinite(plant["energy_mwh"]):
         with collect_warnings():
-            fields |= _energy_details(brief, plant)
-        findings += findings_of("energy", ASSUMED, fields["energy"].notes)
+            more_fields, more = _outlook(brief, plant | picked(fields, "capital_range_usd"))
+        fields, findings = fields | more_fields, findings + more
     failing = {finding.part for finding in findings if finding.rank == FAILS}
     warnings, assumptions, ok = sorted_out(findings)
     return SiteDesign(
@@ -271,10 +332,8 @@ def _bill(brief: Brief, plant: Plants) -> dict[str, Any]:
     items = sorted(dict.fromkeys([*ITEMS, *plant["bill"]]), key=lambda item: item in SURCHARGES)
     bill, capital_usd = {item: float(plant["bill"][item]) for item in items}, plant["capital_usd"]
     works = {item: usd for item, usd in bill.items() if item not in SURCHARGES}
-    known = [
-        usd for item, usd in works.items() if item not in ITEMS or f"{item}_usd" in brief.prices
-    ]
-    known_usd = capital_usd * sum(known) / (sum(works.values()) or 1)
+    known = [item for item in works if item not in ITEMS or item in brief.quoted]
+    known_usd = capital_usd * sum(works[item] for item in known) / (sum(works.values()) or 1)
     return {
         "costs": pl.DataFrame({"item": list(bill), "usd": list(bill.values())}),
         "capital_usd": float(capital_usd),
@@ -283,43 +342,23 @@ def _bill(brief: Brief, plant: Plants) -> dict[str, Any]:
     }
 
 
-def _energy_details(brief: Brief, plant: Plants) -> dict[str, Any]:
-    """The energy through time, and how the return moves. Another river keeps the same release."""
-    assert brief.river
-    river, region = brief.river.for_energy, brief.river.region
-    design_m3s, capital_usd, sold_mwh = (
-        plant["design_flow_m3s"],
-        plant["capital_usd"],
-        plant["energy_mwh"],
+def _outlook(brief: Brief, plant: Plants) -> tuple[dict[str, Any], list[Finding]]:
+    fields = outlook.energy_fields(brief, plant)
+    fields["flow_interval"] = outlook.flow_interval(brief, plant)
+    findings = findings_of("energy", ASSUMED, fields["energy"].notes)
+    if lean := fields["lean_months"]:
+        findings.append(Finding(TO_HEED, "energy", lean_note(lean)))
+    if (supply := fields["supply"]) is not None:
+        findings += findings_of("load", IN_DOUBT, outlook.fuel_caution(supply))
+    if plant["capital_usd"] > 0:
+        money, notes = outlook.money_fields(brief, plant, fields["energy"])
+        fields |= money | picked(plant, "supply_usd_per_kwh")
+        findings += findings_of("money", ASSUMED, notes)
+        findings += findings_of("money", TO_HEED, getattr(money.get("cash_flow"), "notes", ()))
+    return fields, findings
+
+
+def lean_note(months: Sequence[int]) -> str:
+    return say(
+        "The plant makes next to nothing in the months {months}.", months=named_months(months)
     )
-    machine = running(brief, plant).tabulated(2.4)
-    availability = brief.part(Machines).availability(plant["units"])
-    energy = energy_of([running(brief, plant)], river, availability, (), list(river.notes))
-    swept = sweep(machine, np.linspace(0.04, 2.4, 60) * design_m3s, river, availability)
-    fields: dict[str, Any] = {"energy": energy, "sold_mwh": sold_mwh, "energy_sweep": swept}
-    if math.isfinite(energy.dry_year_mwh):
-        fields["sold_dry_mwh"] = energy.dry_year_mwh
-        if "finance" in plant:
-            fields["dry_finance"] = _finance(brief, capital_usd, energy.dry_year_mwh)
-
-    def npv_usd(capital: Any = capital_usd, energy: Any = sold_mwh, **changes: Any) -> Any:
-        return _finance(brief, capital, energy, **changes, out_of_range="nan").npv_usd
-
-    if "finance" in plant and math.isfinite(brief.tariff_usd_per_kwh):
-        factors = 1 + np.array(CHANGES_PERCENT) / 100
-        moved = {
-            "tariff": npv_usd(tariff_usd_per_kwh=factors * brief.tariff_usd_per_kwh),
-            "capital": npv_usd(capital=factors * capital_usd),
-            "discount": npv_usd(discount_percent=factors * brief.terms["discount_percent"]),
-            "flow": npv_usd(energy=[energy_mwh(brief, plant, each) for each in factors]),
-        }
-        fields["sensitivity"] = pl.concat(
-            pl.DataFrame({"factor": name, "change_percent": CHANGES_PERCENT, "npv_usd": values})
-            for name, values in moved.items()
-        )
-    if region:
-        means_m3s = np.array([region.low_m3s, region.mean_m3s, region.high_m3s])
-        sold = [energy_mwh(brief, plant, each) for each in means_m3s / region.mean_m3s]
-        columns = {"mean_m3s": means_m3s, "sold_mwh": sold, "npv_usd": npv_usd(energy=sold)}
-        fields["flow_interval"] = pl.DataFrame(columns).fill_nan(None)
-    return fields

@@ -11,9 +11,10 @@ from typing import Any
 from smallhydro_tables.core.arguments import Argument
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.names import standard_name
-from smallhydro_tables.core.numeric import positive
-from smallhydro_tables.core.release.store import per_release
+from smallhydro_tables.core.numeric import Array, positive
+from smallhydro_tables.core.release.store import constant, per_release
 from smallhydro_tables.core.text import collect_warnings, message_of, say
+from smallhydro_tables.design.energy.hours import MONTH_HOURS, hours_by_month, hours_by_year
 from smallhydro_tables.design.energy.rivers import River
 from smallhydro_tables.design.hydrology import seasons
 from smallhydro_tables.design.hydrology.fitting import fit_flows
@@ -22,12 +23,21 @@ from smallhydro_tables.design.hydrology.regimes import FlowRegime
 from smallhydro_tables.design.hydrology.regional import RegionalFlow, estimate_region
 from smallhydro_tables.design.hydrology.transfer import extend_flows, scaled, transfer_flows
 from smallhydro_tables.design.site.findings import ASSUMED, IN_DOUBT, TO_HEED, Finding, findings_of
-from smallhydro_tables.design.site.keys import COLUMNS, SWITCH, TEXT, picked, require_key, section
+from smallhydro_tables.design.site.keys import (
+    COLUMNS,
+    MONTHLY,
+    SWITCH,
+    TEXT,
+    picked,
+    require_key,
+    section,
+)
 from smallhydro_tables.reading.bytes.files import read_bytes
 from smallhydro_tables.reading.flows import read_flows
 from smallhydro_tables.reading.named.gauges import PLACE
 from smallhydro_tables.reading.record import FlowRecord
 from smallhydro_tables.reading.site_file import Site
+from smallhydro_tables.subjects.finance.cash import twelve
 
 STATISTICS = ["mean_m3s", "cv", "cs_cv"]
 GAUGE_NUMBERS = ["area_km2", "skip_rows"]
@@ -43,6 +53,7 @@ SECTIONS = {
         analogue=TEXT,
         correction=SWITCH,
         method=TEXT,
+        monthly_shares=MONTHLY,
     ),
     "analogue": section(GAUGE_NUMBERS, **GAUGE_KEYS),
     "region": section(PLACE, gauges=TEXT),
@@ -65,6 +76,26 @@ class SiteRiver:
     region: RegionalFlow | None
     fit_options: dict[str, Any]
     findings: list[Finding]
+    # Each month's part of the year's water, for flows that have no dates.
+    monthly_shares: Array | None = None
+
+    @property
+    def has_seasons(self) -> bool:
+        return bool(self.for_energy.calendar) or self.monthly_shares is not None
+
+    @property
+    def has_dry_year(self) -> bool:
+        """Whether its complete years reach the dry year's exceedance."""
+        years = self.year_hours.shape[1] if self.for_energy.calendar else 0
+        return 100 * years / (years + 1) >= constant("dry_year_percent")
+
+    @functools.cached_property
+    def month_hours(self) -> Array:
+        return hours_by_month(self.for_energy, self.monthly_shares)
+
+    @functools.cached_property
+    def year_hours(self) -> Array:
+        return hours_by_year(self.for_energy)
 
     @functools.cached_property
     def annual(self) -> Described:
@@ -167,7 +198,26 @@ def _make(keys_as_json: str) -> SiteRiver:
     findings = findings_of("river", IN_DOUBT, cautions + list(region.warnings if region else ()))
     findings += findings_of("river", ASSUMED, region.notes if region else ())
     mean_m3s = flows.mean_m3s if isinstance(flows, FlowRegime) else seasons.mean_m3s(flows)
-    return SiteRiver(flows, mean_m3s, river, region, keys, findings)
+    found = SiteRiver(flows, mean_m3s, river, region, keys, findings, _shares(keys, river))
+    if found.monthly_shares is not None:
+        note = say(
+            "The seasons come from monthly_shares, and the spread within each month is assumed. "
+            "The driest month keeps {percent:.0f} % of the mean flow.",
+            percent=100 * min(river.slices[0] @ found.month_hours / MONTH_HOURS) / mean_m3s,
+        )
+        findings.append(Finding(ASSUMED, "river", note))
+    return found
+
+
+def _shares(keys: dict[str, Any], river: River) -> Array | None:
+    if "monthly_shares" not in keys:
+        return None
+    if river.calendar:
+        raise InputError("The record has its own seasons, so remove monthly_shares in [flow].")
+    shares = twelve(Argument("site", "monthly_shares").span, keys["monthly_shares"])
+    if not (shares.any() and river.mean_m3s):
+        raise InputError("monthly_shares in [flow] needs some water in some month.")
+    return shares
 
 
 def _flows(
@@ -179,7 +229,7 @@ def _flows(
         cautions.extend(own)
         return record
 
-    keys = {key: value for key, value in inputs["flow"].items() if key != "spread_cv"}
+    keys = picked(inputs["flow"], *inputs["flow"].keys() - {"spread_cv", "monthly_shares"})
     if region and keys.keys() & {"mean_m3s", "area_ratio"}:
         raise InputError(
             "[region] sets the mean flow, so remove mean_m3s and area_ratio in [flow]."

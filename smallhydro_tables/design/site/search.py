@@ -9,7 +9,8 @@ import polars as pl
 
 from smallhydro_tables.core.numeric import Array
 from smallhydro_tables.design.site.brief import Brief
-from smallhydro_tables.design.site.evaluate import evaluate, returns, sized
+from smallhydro_tables.design.site.evaluate import evaluate, sized
+from smallhydro_tables.design.site.money import INCOME
 from smallhydro_tables.design.site.part import Plants
 from smallhydro_tables.design.site.parts.machines import Machines
 from smallhydro_tables.design.site.parts.penstock import Penstock
@@ -18,6 +19,8 @@ from smallhydro_tables.subjects.pipes.selection import SIZE
 LAYOUT, FLOW = ["turbine", "units"], "design_flow_m3s"
 CHOICES = [*LAYOUT, FLOW, *SIZE]
 RESULTS = ["net_head_m", "power_kw", "energy_mwh", "capital_usd"]
+# What a plant's return is computed from.
+GROUNDS = ["capital_usd", "energy_mwh", "dry_share", *INCOME]
 # The columns that mark a design as past a limit, and whether it is past any.
 BEYOND = "^beyond_.*$"
 IS_BEYOND = pl.any_horizontal(BEYOND, False)
@@ -55,16 +58,16 @@ def estimates(
             columns |= {
                 name: values.ravel()
                 for name, values in plants.items()
-                if name in RESULTS or name.startswith("beyond_")
+                if name in (*RESULTS, *GROUNDS) or name.startswith("beyond_")
             }
             frames.append(pipes[plants["row"].ravel()].hstack(pl.DataFrame(columns)))
     return frames
 
 
 def ranked(brief: Brief, found: pl.DataFrame, demerit: pl.Expr) -> pl.DataFrame:
-    money = returns(brief, found["capital_usd"].to_numpy(), found["energy_mwh"].to_numpy())
-    columns = (pl.Series(name, np.asarray(values)).fill_nan(None) for name, values in money.items())
-    return found.with_columns(columns).sort(demerit, maintain_order=True)
+    grounds = {name: found[name].to_numpy() for name in GROUNDS if name in found}
+    money = pl.DataFrame(brief.money.returns(grounds)).fill_nan(None)
+    return found.with_columns(money).sort(demerit, maintain_order=True)
 
 
 def search(
@@ -78,7 +81,7 @@ def search(
         return ranked(brief, every, demerit)
 
     def around_peaks(count: int, flows_near: Callable[[float], Array]) -> list[pl.DataFrame]:
-        peaks = so_far().filter(~IS_BEYOND)
+        peaks = found.filter(~IS_BEYOND)
         best = peaks.unique([*LAYOUT, *SIZE[:2]], keep="first", maintain_order=True)[:count]
         near_m3s = np.unique(np.concatenate([flows_near(flow) for flow in best[FLOW]]))
         return estimates(brief, dict.fromkeys(best[LAYOUT].rows()), near_m3s, 1 / 4, quick)
@@ -86,7 +89,7 @@ def search(
     progress("Trying each layout")
     layouts, stride = brief.part(Machines).layouts(), STRIDE if quick else 1
     frames = estimates(brief, layouts, np.union1d(flows_m3s[::stride], flows_m3s[-1:]), 1, quick)
-    if not frames or pl.concat(frames).filter(~IS_BEYOND).is_empty():
+    if not frames or (found := so_far()).filter(~IS_BEYOND).is_empty():
         if quick:
             return search(brief, flows_m3s, demerit, progress, False)
         return so_far() if frames else pl.DataFrame()
@@ -97,7 +100,9 @@ def search(
         frames += around_peaks(
             2 * peaks, lambda flow: flows_m3s[abs(np.log(flows_m3s / flow)) < reach]
         )
+        found = so_far()
         frames += around_peaks(
             peaks, lambda flow: spaced(max(flow / COARSE, low), min(flow * COARSE, high), FINE)
         )
-    return so_far()
+        return so_far()
+    return found

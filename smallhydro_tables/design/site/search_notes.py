@@ -10,7 +10,7 @@ from smallhydro_tables.design.site.findings import FAILS
 from smallhydro_tables.design.site.keys import picked
 from smallhydro_tables.design.site.parts import ITEMS
 from smallhydro_tables.design.site.parts.machines import Machines
-from smallhydro_tables.design.site.result import design
+from smallhydro_tables.design.site.result import RETURN, design
 from smallhydro_tables.design.site.search import BEYOND, COARSE, FLOW, IS_BEYOND, LAYOUT
 from smallhydro_tables.subjects.costs.formulas import SURCHARGES
 from smallhydro_tables.subjects.turbines.ranges import layout_name
@@ -22,7 +22,8 @@ SIZED_ITEMS = [item for item in ITEMS if item not in ("line", "road", "connectio
 
 def first_fault(brief: Brief, flow_m3s: float) -> str | None:
     _, _, findings = design(brief.changed({"": {FLOW: flow_m3s}}))
-    return next((each.sentence for each in findings if each.rank == FAILS), None)
+    faults = (each.sentence for each in findings if each.rank == FAILS and each.part != RETURN)
+    return next(faults, None)
 
 
 def binding_limits(brief: Brief, estimates: pl.DataFrame, objective: str) -> list[str]:
@@ -76,6 +77,8 @@ def search_notes(brief: Brief, found: pl.DataFrame, flows_m3s: Array, objective:
     """What was searched, and then the cautions."""
     best = found.row(0, named=True)
     aim = say("the greatest NPV") if objective == "npv" else say("the least levelised cost")
+    if objective == "npv" and brief.money.load:
+        aim = say("the least cost of supply, backup included")
     notes: list[str] = [
         say(
             "Of {count:,} designs that pass every check, with design flows from {low:.3g} to "
@@ -86,7 +89,7 @@ def search_notes(brief: Brief, found: pl.DataFrame, flows_m3s: Array, objective:
             high=found["design_flow_m3s"].max(),
         )
     ]
-    if best["npv_usd"] is not None and not (found["npv_usd"] > 0).any():
+    if best["npv_usd"] is not None and not brief.money.load and not (found["npv_usd"] > 0).any():
         notes.append(
             say(
                 "Nothing pays: every design has a negative NPV. The least levelised cost of any "
@@ -101,16 +104,15 @@ def search_notes(brief: Brief, found: pl.DataFrame, flows_m3s: Array, objective:
                     "pay first, take the objective lcoe."
                 )
             )
-    if len(flows_m3s) > 1:
-        passing = found["design_flow_m3s"].to_numpy()
-        if not passing.min() * COARSE < best["design_flow_m3s"] < passing.max() / COARSE:
-            notes.append(
-                say(
-                    "The optimum lies at the edge of the search: no design flow beyond about "
-                    "{flow:.3g} m3/s was tried or passes the checks.",
-                    flow=best["design_flow_m3s"],
-                )
+    is_inside = flows_m3s.min() * COARSE < best[FLOW] < flows_m3s.max() / COARSE
+    if brief.design_flow_m3s is None and not is_inside:
+        notes.append(
+            say(
+                "The optimum lies at the edge of the search: no design flow beyond about "
+                "{flow:.3g} m3/s was tried or passes the checks.",
+                flow=best["design_flow_m3s"],
             )
+        )
     if len(brief.part(Machines).counts) > 1 and best["units"] == UNITS.high:
         notes.append(
             say(
@@ -119,7 +121,7 @@ def search_notes(brief: Brief, found: pl.DataFrame, flows_m3s: Array, objective:
                 count=best["units"],
             )
         )
-    if quoted := [item for item in SIZED_ITEMS if f"{item}_usd" in brief.prices]:
+    if quoted := [item for item in SIZED_ITEMS if item in brief.quoted]:
         notes.append(
             say(
                 "A quotation ({items}) is the same for every design, which favours large ones. "

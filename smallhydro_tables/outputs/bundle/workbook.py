@@ -12,7 +12,7 @@ import xlsxwriter
 
 from smallhydro_tables.core.language import Language, local
 from smallhydro_tables.core.release.store import current
-from smallhydro_tables.outputs.bundle.calculator import look_ups, record, site
+from smallhydro_tables.outputs.bundle.calculator import cash, look_ups, record, site
 from smallhydro_tables.outputs.bundle.calculator.distribution import Series
 from smallhydro_tables.outputs.bundle.calculator.floods import FloodFactors
 from smallhydro_tables.outputs.bundle.calculator.form import Form
@@ -35,7 +35,7 @@ def write_workbook(path: Path, pages: list[Page], words: Language) -> None:
     workbook = CheckedWorkbook(path, options)
     workbook.set_properties({"title": f"{words.text['title']} {current().version}"})
     styles = Styles(workbook)
-    names = words.text["calculator"], local("Flow record"), local("Site")
+    names = words.text["calculator"], local("Flow record"), local("Site"), local("Cash flow")
     calculators = [workbook.add_worksheet(name) for name in names]
     _write_contents(workbook.add_worksheet(words.text["contents"]), pages, styles, words)
     for page in pages:
@@ -50,6 +50,7 @@ def write_workbook(path: Path, pages: list[Page], words: Language) -> None:
     form = Form(calculators[1], styles, words, record.WIDTHS, record.FIRST_COLUMN)
     record.write(form, series, floods)
     site.write(Form(calculators[2], styles, words, site.WIDTHS), series)
+    cash.write(Form(calculators[3], styles, words, cash.WIDTHS), series.workings)
     try:
         workbook.close()
     except xlsxwriter.exceptions.FileCreateError as error:

@@ -1,6 +1,5 @@
 """Plots of a site's return."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ import polars as pl
 from smallhydro_tables.core.language import local, translated
 from smallhydro_tables.design.site.optimum import Optimum
 from smallhydro_tables.design.site.result import SiteDesign
-from smallhydro_tables.subjects.finance.formulas import annuity, npv_usd
+from smallhydro_tables.subjects.finance.years import Terms
 from smallhydro_tables.subjects.turbines.ranges import layout_name
 
 MILLION = 1e6
@@ -19,40 +18,47 @@ def _scale(usd: float) -> tuple[float, str]:
     return (MILLION, local("million USD")) if usd >= 2 * MILLION else (1000, local("thousand USD"))
 
 
-def cash_flow(axes: Any, site: SiteDesign, terms: Mapping[str, float]) -> None:
-    assert site.capital_usd and site.finance
-    years, (size, unit) = np.arange(terms["years"] + 1), _scale(site.capital_usd)
-    for finance, colour, label in (
-        (site.finance, "C0", local("Mean year")),
-        (site.dry_finance, "C1", local("Dry year")),
+def cash_flow(axes: Any, site: SiteDesign, terms: Terms) -> None:
+    assert site.capital_usd and site.cash_flow
+    size, unit = _scale(site.capital_usd)
+    for case, colour, label in (
+        (site.cash_flow, "C0", local("Mean year")),
+        (site.dry_cash_flow, "C1", local("Dry year")),
     ):
-        if finance:
-            discounted = npv_usd(
-                site.capital_usd,
-                finance.income_usd,
-                annuity(terms["discount_percent"] / 100, years),
-            )
-            axes.plot(
-                years,
-                discounted / size,
-                color=colour,
-                label=local("{case}, discounted", case=label),
-            )
-    axes.plot(
-        years,
-        (years * site.finance.income_usd - site.capital_usd) / size,
-        "C0:",
-        label=local("Not discounted"),
-    )
+        if case:
+            discounted = np.cumsum(case.by_year["equity_usd"].to_numpy() * terms.discounts)
+            label = local("{case}, discounted", case=label)
+            axes.plot(terms.year, discounted / size, color=colour, label=label)
+    summed = site.cash_flow.by_year["equity_usd"].cum_sum()
+    axes.plot(terms.year, summed / size, "C0:", label=local("Not discounted"))
     axes.axhline(0, color="k", linewidth=0.8)
-    axes.set(xlabel=local("Years of operation"), ylabel=unit, xlim=(0, years[-1]))
+    axes.set(xlabel=local("Year"), ylabel=unit, xlim=(0, terms.year[-1]))
     axes.legend()
+
+
+def cash_by_year(axes: Any, money: pl.DataFrame) -> None:
+    size, unit = _scale(money["capital_usd"].to_numpy().max())
+    outlays = {
+        local("The owner's capital"): money["capital_usd"] - money["borrowed_usd"],
+        local("Running costs"): money["om_usd"],
+        local("Debt service"): money["debt_service_usd"],
+        local("Tax"): money["tax_usd"],
+    }
+    axes.bar(money["year"], money["sales_usd"] / size, label=local("Income"))
+    bottom = np.zeros(money.height)
+    for label, usd in outlays.items():
+        if usd.sum():
+            axes.bar(money["year"], -usd / size, bottom=bottom, label=label)
+            bottom = bottom - usd.to_numpy() / size
+    axes.plot(money["year"], money["equity_usd"] / size, "k.-", label=local("The owner's cash"))
+    axes.set(xlabel=local("Year"), ylabel=unit)
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
 
 
 def sensitivity_lines(axes: Any, site: SiteDesign) -> None:
     assert site.sensitivity is not None and site.capital_usd
     names = {
-        "tariff": local("Tariff"),
+        "tariff": local("Tariff") if site.supply is None else local("Price of energy"),
         "capital": local("Capital"),
         "flow": local("River flow"),
         "discount": local("Discount rate"),

@@ -208,3 +208,15 @@ def penstock_profile(axes: Any, profile: pl.DataFrame, sections: pl.DataFrame) -
     walls.stairs(sections["wall_mm"], [0, *sections["to_m"]], baseline=None, color="C1")
     walls.set(ylabel=local("Wall, mm"), ylim=(0, None))
     walls.grid(False)
+
+
+def supply_against_load(axes: Any, supply: pl.DataFrame) -> None:
+    month, served = supply["month"], supply["served_mwh"]
+    axes.bar(month, served, label=local("Served"))
+    axes.bar(month, supply["short_mwh"], bottom=served, color="C3", label=local("From the backup"))
+    spare = {"bottom": supply["load_mwh"], "color": "0.8", "label": local("Surplus")}
+    axes.bar(month, supply["surplus_mwh"], **spare)
+    axes.plot(month, supply["load_mwh"], "k.-", label=local("Load"))
+    axes.set_xticks(range(1, 13), ROMAN_MONTHS)
+    axes.set(xlabel=local("Month"), ylabel=local("Energy, MWh"))
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, frameon=False)

@@ -2,7 +2,6 @@
 
 import dataclasses
 import json
-from collections.abc import Mapping
 from typing import Any
 
 from smallhydro_tables.core import charts
@@ -13,14 +12,14 @@ from smallhydro_tables.core.release.store import rows, rows_where
 from smallhydro_tables.design.basin.settings import described
 from smallhydro_tables.design.energy.annual import spread_note
 from smallhydro_tables.design.hydrology.seasons import ROMAN_MONTHS
-from smallhydro_tables.design.site.brief import terms_of
 from smallhydro_tables.design.site.optimum import Optimum
 from smallhydro_tables.design.site.parts import ITEMS
-from smallhydro_tables.design.site.result import SiteDesign
+from smallhydro_tables.design.site.result import SiteDesign, lean_note
 from smallhydro_tables.outputs import pages
 from smallhydro_tables.outputs.bundle.layout import citation_with_note
 from smallhydro_tables.outputs.report import drawing, money_plots, plots
 from smallhydro_tables.subjects.costs.formulas import range_note
+from smallhydro_tables.subjects.finance.years import Terms, terms_of
 from smallhydro_tables.subjects.pipes import lookups as pipes
 from smallhydro_tables.subjects.pipes.materials import MATERIALS, material_name
 from smallhydro_tables.subjects.turbines.pages import application_chart
@@ -107,12 +106,11 @@ def as_html(site: SiteDesign, optimum: Optimum | None = None, lang: str = "en") 
             months=ROMAN_MONTHS,
             spread_note=spread_note,
             range_note=range_note,
+            lean_note=lean_note,
         )
 
 
-def _figures(
-    site: SiteDesign, optimum: Optimum | None, terms: Mapping[str, float]
-) -> dict[str, Any]:
+def _figures(site: SiteDesign, optimum: Optimum | None, terms: Terms) -> dict[str, Any]:
     figures = {}
 
     def add(name: str, size_in: tuple[float, float], draw: Any, *arguments: Any) -> None:
@@ -140,8 +138,9 @@ def _figures(
             plant.get("altitude_m", 0),
         )
     if site.energy:
-        if site.energy.by_year is not None and site.energy.by_year.height:
+        if site.energy.by_month is not None and site.energy.by_month.height:
             add("months", HALF_IN, plots.energy_by_month, site.energy)
+        if site.energy.by_year is not None and site.energy.by_year.height:
             add("years", HALF_IN, plots.energy_by_year, site.energy)
         if not optimum:
             add(
@@ -172,7 +171,10 @@ def _figures(
             site.basin.cost_usd,
         )
         add("across", HALF_IN, drawing.cross_section, site.basin)
-    if site.sensitivity is not None:
+    if site.supply is not None:
+        add("supply", WIDE_IN, plots.supply_against_load, site.supply)
+    if site.cash_flow:
+        add("yearly", WIDE_IN, money_plots.cash_by_year, site.cash_flow.by_year)
         add("cash", HALF_IN, money_plots.cash_flow, site, terms)
         add("sensitivity", HALF_IN, money_plots.sensitivity_lines, site)
     if optimum and optimum.candidates["design_flow_m3s"].n_unique() > 1:

@@ -64,10 +64,6 @@ def unit_usd(row: Mapping[str, Any], power_kw: Amount, head_m: Any, prices: Pric
     return a * power_kw**b * head_m**c * power_kw * usd_per_euro(prices)
 
 
-def powerhouse_usd(equipment: Amount, prices: Prices) -> Amount:
-    return prices["powerhouse_share"] * equipment
-
-
 def intake_usd(flow_m3s: Amount, prices: Prices) -> Amount:
     """It follows the flow alone: a share of the price of one standard unit for that flow."""
     head_m = constant("intake_reference_head_m")
@@ -92,6 +88,18 @@ def transformer_usd(power_kw: Amount, units: Any, line_kv: Any, prices: Prices) 
 def usual_line_kv(power_kw: Any, where: Any = np.where) -> Any:
     is_small = power_kw < constant("high_line_from_kw")
     return where(is_small, constant("low_line_kv"), constant("high_line_kv"))
+
+
+def micro_set_usd(power_kw: Floats, head_m: Floats, prices: Prices) -> Floats:
+    """One micro unit costs a P (H / 50)^-0.15 + b."""
+    by_head = (head_m / constant("micro_reference_head_m")) ** constant("micro_head_exponent")
+    usd = prices["micro_set_usd_per_kw"] * power_kw * by_head + prices["micro_set_fixed_usd"]
+    return prices["equipment_factor"] * usd
+
+
+def full_size_share(power_kw: Floats) -> Floats:
+    """It rises evenly from 0 to 1 over the powers of micro plants, so that no price has a step."""
+    return np.clip(power_kw / constant("micro_plant_kw"), 0, 1)
 
 
 def access_usd(line_km: Any, road_km: Any, prices: Prices) -> dict[str, Any]:

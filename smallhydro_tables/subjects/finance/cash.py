@@ -86,17 +86,18 @@ def cash_flow(
     terms = yearly.terms_of(locals())
     capital_usd = Argument("finance", "capital_usd").require(capital_usd)
     months_mwh = twelve(Argument("finance", "energy_mwh").span, energy_mwh)
-    if np.size(energy_mwh) == 1:
+    if is_yearly := as_floats("energy_mwh", energy_mwh).size == 1:
         months_mwh = months_mwh / 12
     tariffs = tariffs_of(tariff_usd_per_kwh, later_tariff_usd_per_kwh)
-    if np.size(energy_mwh) == 1 and np.ptp(tariffs, axis=1).any():
+    if is_yearly and np.ptp(tariffs, axis=1).any():
         warn(
             say(
                 "The tariff changes by month, but the energy is taken as twelve equal parts. A "
                 "river has seasons: give each month's energy."
             )
         )
-    found = cash_of(terms, capital_usd, yearly.sales_usd(terms, *1000 * tariffs @ months_mwh, 0))
+    guaranteed_usd, rising_usd = 1000 * tariffs @ months_mwh
+    found = cash_of(terms, capital_usd, yearly.sales_usd(terms, guaranteed_usd, rising_usd, 0))
     for caution in (*terms.cautions(), *found.notes):
         warn(caution)
     return found

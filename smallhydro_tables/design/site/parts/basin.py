@@ -10,8 +10,14 @@ from smallhydro_tables.core.numeric import Floats
 from smallhydro_tables.core.release.store import constant
 from smallhydro_tables.core.text import collect_warnings, say
 from smallhydro_tables.design.basin import settings
-from smallhydro_tables.design.basin.costs import basin_or_reason, cost_curve, other_widths
-from smallhydro_tables.design.basin.design import structure_prices
+from smallhydro_tables.design.basin.costs import (
+    basin_or_reason,
+    cost_curve,
+    flushing_share,
+    other_widths,
+    residence_s,
+)
+from smallhydro_tables.design.basin.design import FIXED_COST, structure_prices
 from smallhydro_tables.design.basin.result import Desander
 from smallhydro_tables.design.site.findings import ASSUMED, FAILS, IN_DOUBT, TO_HEED
 from smallhydro_tables.design.site.keys import POINTS, SWITCH, picked, section
@@ -19,10 +25,11 @@ from smallhydro_tables.design.site.part import Part, Plants, Said, is_one
 from smallhydro_tables.design.site.parts.forebay import first_pipes
 from smallhydro_tables.design.site.river import SiteRiver
 from smallhydro_tables.reading.site_file import Site
-from smallhydro_tables.subjects.costs.formulas import Prices
+from smallhydro_tables.subjects.costs.formulas import Prices, full_size_share
 from smallhydro_tables.subjects.turbines.ranges import head_cautions
 
 BASIN_PRICES = ("concrete_usd_per_m3", "earth_usd_per_m3", "protection_usd_per_m2")
+FLUSHING_DAYS = Argument("site", "flushing_days")
 DECLINED = say(
     "There is no sedimentation basin, as the site file asks. That is usual below a lake, a "
     "reservoir or another plant, and at a Coanda screen."
@@ -43,7 +50,15 @@ class Basin(Part):
     order, title = 20, say("Sedimentation basin")
     sections = {
         "sediment": section(
-            ["width_m", "d_mm", "rack_clearance_mm", "cross_slope", "chambers", *settings.FIELDS],
+            [
+                "width_m",
+                "d_mm",
+                "rack_clearance_mm",
+                "cross_slope",
+                "chambers",
+                "flushing_days",
+                *settings.FIELDS,
+            ],
             **dict.fromkeys(["river_profile", "profile", "cross_sections"], POINTS),
             basin=SWITCH,
         )
@@ -57,12 +72,17 @@ class Basin(Part):
         is_usual = "sediment" in inputs or self.head_m >= constant("weir_plant_head_m")
         self.is_asked = "basin" in self.options
         self.exists = self.options.pop("basin", is_usual)
+        self.flushing_days = FLUSHING_DAYS.require(self.options.pop(FLUSHING_DAYS.name, None))
         self._designed = functools.cache(self._design)
+        self._curve = functools.cache(lambda each: cost_curve(self.head_m, each, self.options))
 
     def civil_prices(self) -> dict[str, float]:
-        _, usd_per_m3 = structure_prices(*map(self.options.get, ("country", "concrete_usd_per_m3")))
+        fixed_usd, usd_per_m3 = structure_prices(
+            *map(self.options.get, ("country", "concrete_usd_per_m3"))
+        )
         earth = Argument("basin", "earth_usd_per_m3")
         return {
+            "structure_fixed_usd": fixed_usd,
             "structure_usd_per_m3": usd_per_m3,
             earth.name: earth.require(self.options.get(earth.name)),
         }
@@ -82,14 +102,29 @@ class Basin(Part):
         pipes = () if plant.get("headrace") == "canal" else first_pipes(plant) or ()
         return self._designed(plant["design_flow_m3s"], plant["turbine"], *map(float, pipes))
 
+    def _cost_and_residence(self, plants: Plants) -> list[Any]:
+        if not is_one(plants):
+            return self._curve(plants["turbine"])(plants["design_flow_m3s"], plants["basin_step"])
+        basin, _ = self.designed(plants)
+        return [math.nan, 0] if isinstance(basin, str) else [basin.cost_usd, residence_s(basin)]
+
     def cost_usd(self, plants: Plants, prices: Prices) -> dict[str, Floats]:
+        """A micro plant's has hand gates and a plain rack, and less of the model's fixed cost."""
         if not self.exists:
             return {"basin": 0.0}
-        if not is_one(plants):
-            curve = cost_curve(self.head_m, plants["turbine"], self.options)
-            return {"basin": curve(plants["design_flow_m3s"], plants["basin_step"])}
-        basin, _ = self.designed(plants)
-        return {"basin": math.nan if isinstance(basin, str) else basin.cost_usd}
+        share = full_size_share(plants.get("power_kw", math.inf))
+        spared_usd = (1 - share) * prices["structure_fixed_usd"]
+        return {"basin": self._cost_and_residence(plants)[0] - spared_usd}
+
+    @functools.cached_property
+    def _settings(self) -> settings.Settings:
+        return settings.settings_with(picked(self.options, *settings.FIELDS))
+
+    def flushing_share(self, plants: Plants) -> Floats:
+        """Of the energy on the days when the river carries sand."""
+        if not self.exists:
+            return 0.0
+        return flushing_share(self._cost_and_residence(plants)[1], self._settings)
 
     def findings(self, plant: Plants, prices: Prices) -> Said:
         if not self.exists:
@@ -105,7 +140,21 @@ class Basin(Part):
         if isinstance(basin, str):
             yield FAILS, say("Basin: {note}", note=basin)
             return
-        yield from ((ASSUMED, note) for note in basin.notes)
+        is_micro = plant.get("power_kw", math.inf) <= constant("micro_plant_kw")
+        for note in basin.notes:
+            if not (is_micro and getattr(note, "template", "") == FIXED_COST):
+                yield ASSUMED, note
+        if self.flushing_days and math.isfinite(plant["energy_mwh"]):
+            share, interval_h = self.flushing_share(plant), basin.settings.flushing_interval_h
+            note = say(
+                "On the {days:g} days of highest flow (flushing_days), flushing takes "
+                "{percent:.1f} % of the water: {volume:,.0f} m³ in every {interval:g} h.",
+                days=self.flushing_days,
+                percent=100 * share,
+                volume=share * basin.flow_m3s * 3600 * (interval_h or 1),
+                interval=interval_h or 1,
+            )
+            yield ASSUMED, note
         share = plant["bill"]["basin"] / plant["capital_usd"] if plant["capital_usd"] else 0
         if share > constant("costly_basin_share"):
             note = say(

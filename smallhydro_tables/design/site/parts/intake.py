@@ -1,7 +1,12 @@
 """The weir and the intake, and how the intake works in winter."""
 
+import math
+
+import numpy as np
+
 from smallhydro_tables.core.errors import InputError, OutOfRangeError
 from smallhydro_tables.core.numeric import Floats
+from smallhydro_tables.core.physics import water_power_kw
 from smallhydro_tables.core.text import message_of, say
 from smallhydro_tables.design.site.findings import ASSUMED, IN_DOUBT
 from smallhydro_tables.design.site.keys import require_key, section
@@ -18,6 +23,8 @@ class Intake(Part):
 
     def __init__(self, inputs: Site, river: SiteRiver | None) -> None:
         super().__init__(inputs, river)
+        self.head_m = inputs[""]["head_m"]
+        self.counts_ice = isinstance(inputs.get("plant", {}).get("availability"), list)
         self.winter = dict(inputs.get("winter", {}))
         self.winter_m3s = self.winter.pop("flow_m3s", None)
         if "winter" in inputs:
@@ -39,11 +46,20 @@ class Intake(Part):
             return {"why_no_winter": message_of(error)}
 
     def cost_usd(self, plants: Plants, prices: Prices) -> dict[str, Floats]:
-        return {"intake": intake_usd(plants["design_flow_m3s"], prices)}
+        """A micro plant's simple weir is the cheaper."""
+        flow_m3s = plants["design_flow_m3s"]
+        micro_usd = prices["micro_weir_usd_per_kw"] * water_power_kw(flow_m3s, self.head_m)
+        return {"intake": np.minimum(intake_usd(flow_m3s, prices), micro_usd)}
 
     def findings(self, plant: Plants, prices: Prices) -> Said:
         if not self.winter:
             return
+        if not self.counts_ice and math.isfinite(plant["energy_mwh"]):
+            note = say(
+                "No days are lost to ice. An unheated intake may lose 5 to 20 in a winter: give "
+                "twelve values of availability in [plant]."
+            )
+            yield ASSUMED, note
         winter = plant.get("winter")
         faults = [] if winter else [plant["why_no_winter"]]
         if winter and not winter.passes_frazil:

@@ -8,9 +8,10 @@ from typing import Any, cast
 import numpy as np
 import polars as pl
 
+from smallhydro_tables.core.arguments import Argument
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.names import codes, simplified, standard_name
-from smallhydro_tables.core.numeric import Floats
+from smallhydro_tables.core.numeric import Array, Floats
 from smallhydro_tables.core.release.store import constant, rows, rows_where
 from smallhydro_tables.core.text import joined, say
 from smallhydro_tables.design.energy import options
@@ -19,18 +20,20 @@ from smallhydro_tables.design.energy.plant import Plant
 from smallhydro_tables.design.hydrology.duration import environmental_flow
 from smallhydro_tables.design.site.findings import ASSUMED, FAILS, IN_DOUBT, TO_HEED
 from smallhydro_tables.design.site.keys import MONTHLY, MONTHS, TEXT, require_key, section
+from smallhydro_tables.design.site.load import load_of
 from smallhydro_tables.design.site.part import Part, Plants, Said, is_one
 from smallhydro_tables.design.site.river import SiteRiver
 from smallhydro_tables.design.units import select_units
 from smallhydro_tables.reading.site_file import Site
-from smallhydro_tables.subjects.costs.formulas import Prices, equipment_usd, powerhouse_usd
+from smallhydro_tables.subjects.costs.formulas import Prices, equipment_usd, micro_set_usd
 from smallhydro_tables.subjects.costs.lookups import equipment_cautions
+from smallhydro_tables.subjects.finance.cash import twelve
 from smallhydro_tables.subjects.turbines import efficiency, selection
 from smallhydro_tables.subjects.turbines.lookups import JETS, rated_heads
 from smallhydro_tables.subjects.turbines.ranges import head_cautions, layout_name, turbine_name
 from smallhydro_tables.subjects.turbines.selection import ALTITUDE_M, FREQUENCY_HZ, UNITS
 
-SHARES = ["efficiency", "generator_efficiency", "availability"]
+SHARES = ["efficiency", "generator_efficiency"]
 LIMITS = ["fish_pass_m3s", "min_turbine_ratio", "low_cutoff_m3s", "flood_cutoff_m3s"]
 
 
@@ -41,6 +44,7 @@ class Machines(Part):
             ["units", "jets", *SHARES, "frequency_hz", "altitude_m"],
             efficiency_curve=TEXT,
             idle_months=MONTHS,
+            availability=MONTHLY,
         ),
         "restrictions": section(LIMITS, sanitary_m3s=MONTHLY, environmental_rule=TEXT),
     }
@@ -63,7 +67,10 @@ class Machines(Part):
             FREQUENCY_HZ.require(keys.get("frequency_hz")),
             ALTITUDE_M.require(keys.get("altitude_m")),
         )
-        self.stated_availability = AVAILABILITY.require(keys.get("availability"))
+        monthly = Argument("site", "availability").span
+        self.stated_availability = twelve(monthly, keys.pop("availability", 1))
+        AVAILABILITY.require(self.stated_availability.max())
+        self.load = load_of(inputs)
         self.limits_named = {
             "practice": say("the rules of practice on the type of turbine (turbine)")
         }
@@ -94,12 +101,12 @@ class Machines(Part):
     def mean_release_m3s(self) -> float:
         return float(np.mean(self.limits.sanitary_m3s)) + self.limits.fish_pass_m3s
 
-    def availability(self, units: int) -> float:
-        """While one unit is repaired, the others take most of its water."""
+    def availability(self, units: int) -> Array:
+        """By month. While one unit is repaired, the others take most of its water."""
         if "availability" in self.stated:
             return self.stated_availability
         outages, repairs = 1 - constant("site_availability"), constant("repair_share")
-        return 1 - outages * (1 - repairs + repairs / units)
+        return np.full(12, 1 - outages * (1 - repairs + repairs / units))
 
     def _least_units(self, plants: Plants) -> Floats:
         return self.counts[0] if "units" in self.stated else plants.get("least_units", 1)
@@ -108,7 +115,7 @@ class Machines(Part):
         """The share of the time in which the river is too low for one Francis unit."""
         if not self.river:
             return 0.0
-        flows_m3s, time_below, _ = self.river.for_energy.duration(self.limits)
+        flows_m3s, time_below, *_ = self.river.for_energy.duration(self.limits)
         least_m3s = rows_where("turbine_ranges", turbine="francis")[0]["min_load"] * unit_m3s
         return time_below[flows_m3s.searchsorted(least_m3s)]
 
@@ -162,7 +169,7 @@ class Machines(Part):
             energy_mwh = 1.0
             if self.river and self.is_auto:
                 trial = self.running(plant | {"turbine": found["turbine"][0], "units": count})
-                made = results([trial], self.river.for_energy, self.availability(count))
+                made = results([trial], self.river.for_energy, self.availability(count).mean())
                 energy_mwh = max(1e-9, made["energy_mwh"][0])
             if energy_mwh <= most_mwh * (1 + constant("worthwhile_unit_gain")):
                 break
@@ -211,17 +218,19 @@ class Machines(Part):
             generator = efficiency.generator_efficiency(np.maximum(rated_kw, 1e-9) / plant.units)
         return {"generator": generator, "power_kw": generator * rated_kw}
 
-    def _equipment_usd(self, plants: Plants, prices: Prices) -> Floats:
+    def _unit_prices_usd(self, plants: Plants, prices: Prices) -> tuple[Floats, Floats]:
+        """By the formulas for larger units, and as a micro unit. The lower one holds."""
         if not plants["turbine"] or "power_kw" not in plants:
-            return math.nan
+            return math.nan, math.nan
         unit_kw = np.where(plants["power_kw"] > 0, plants["power_kw"], np.nan) / plants["units"]
-        return plants["units"] * equipment_usd(
-            plants["turbine"], unit_kw, plants["net_head_m"], prices
-        )
+        unit = unit_kw, plants["net_head_m"], prices
+        return equipment_usd(plants["turbine"], *unit), micro_set_usd(*unit)
 
     def cost_usd(self, plants: Plants, prices: Prices) -> dict[str, Floats]:
-        usd = self._equipment_usd(plants, prices)
-        return {"equipment": usd, "powerhouse": powerhouse_usd(usd, prices)}
+        """A unit's quoted price moves no powerhouse."""
+        usd = plants["units"] * np.minimum(*self._unit_prices_usd(plants, prices))
+        quoted_usd = plants["units"] * prices["unit_usd"] + 0 * usd if "unit_usd" in prices else usd
+        return {"equipment": quoted_usd, "powerhouse": prices["powerhouse_share"] * usd}
 
     def findings(self, plant: Plants, prices: Prices) -> Said:
         turbine, head_m = plant["turbine"], plant["net_head_m"]
@@ -296,7 +305,7 @@ class Machines(Part):
                 say("Assumed that a unit stops below {load:g} of its design flow.", load=load),
             )
         if self.river and "availability" not in self.stated:
-            percent = 100 - 100 * self.availability(plant["units"])
+            percent = 100 - 100 * self.availability(plant["units"])[0]
             yield (
                 ASSUMED,
                 say(
@@ -304,17 +313,17 @@ class Machines(Part):
                     percent=percent,
                 ),
             )
-        if math.isfinite(plant["capital_usd"]) and "equipment_usd" not in prices:
+        if math.isnan(plant["capital_usd"]) or prices.keys() & {"equipment_usd", "unit_usd"}:
+            return
+        if np.less(*self._unit_prices_usd(plant, prices)):
             unit_kw = plant["power_kw"] / plant["units"]
             yield from ((IN_DOUBT, each) for each in equipment_cautions(plant["turbine"], unit_kw))
-            if unit_kw < constant("micro_plant_kw"):
-                yield (
-                    IN_DOUBT,
-                    say(
-                        "The cost formulas were fitted to larger plants than this, and price a "
-                        "micro unit high. Ask for a quotation."
-                    ),
-                )
+        else:
+            note = say(
+                "The price of a micro unit is an assumption. Ask a maker for one, and give it as "
+                "unit_usd in [prices]."
+            )
+            yield IN_DOUBT, note
 
     def summary(self, plant: Plants) -> str | None:
         if not plant["turbine"]:
@@ -329,5 +338,11 @@ class Machines(Part):
     def details(self, plant: Plants) -> dict[str, Any]:
         if plant["net_head_m"] <= 0:
             return {}
-        duty = plant["net_head_m"], plant["design_flow_m3s"]
-        return {"units": select_units(*duty, catalog=self.catalog or None)}
+        flow_m3s, peak_kw = plant["design_flow_m3s"], None
+        if self.load and self.river:
+            # A listed unit may take more than this plant, while the river nearly always has it.
+            flows_m3s, time_below, *_ = self.river.for_energy.duration(self.limits)
+            firm = time_below[1:].searchsorted(1 - constant("firm_percent") / 100)
+            flow_m3s, peak_kw = max(flow_m3s, flows_m3s[firm]), self.load.peak_kw.max()
+        options: dict[str, Any] = {"catalog": self.catalog or None, "load_kw": peak_kw}
+        return {"units": select_units(plant["net_head_m"], flow_m3s, **options)}

@@ -145,9 +145,7 @@ class Form:
             if not isinstance(allowed, Range):
                 return xl.OR(*(cell.equals(choice) for choice in allowed))
             if whole:
-                return xl.OR(
-                    *(cell.equals(each) for each in range(int(allowed.low), int(allowed.high) + 1))
-                )
+                return xl.IF(within(cell, allowed), cell.equals(xl.INT(cell)), False)
             return (
                 xl.OR(xl.ISBLANK(cell), within(cell, allowed))
                 if optional

@@ -39,7 +39,8 @@ def write(form: Form, series: Series, floods: FloodFactors) -> None:
     form.note(
         local(
             "Type in the yellow cells; one that is out of range turns red. Results are within "
-            "0.1 % of the tables. The next two sheets fit a record and design a site."
+            "0.1 % of the tables. The next sheets fit a record, design a site and give its cash "
+            "flow."
         )
     )
     _river_flow(form, series, floods)

@@ -428,7 +428,7 @@ def _cost(
     concrete = prices["concrete_usd_per_m3"]
     usd = {
         "equipment": equipment,
-        "powerhouse": costs.powerhouse_usd(equipment, prices),
+        "powerhouse": prices["powerhouse_share"] * equipment,
         "intake": costs.intake_usd(site.flow_m3s, prices),
         "penstock": waterway.mass_kg
         * waterway.size.by_material(*(prices[f"{each}_usd_per_kg"] for each in MATERIALS)),

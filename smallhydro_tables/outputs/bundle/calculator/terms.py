@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from smallhydro_tables.subjects.finance.years import irrs_percent
+
 COMPARISON, SUM, PRODUCT, POWER, ATOM = range(5)
 Operation = Callable[["Term", Any], "Term"]
 
@@ -105,6 +107,7 @@ ABS, ACOS, ASINH = (
     _function("ASINH", np.arcsinh),
 )
 COS, EXP, SQRT = _function("COS", np.cos), _function("EXP", np.exp), _function("SQRT", np.sqrt)
+INT = _function("INT", np.floor)
 LN, LOG10 = _function("LN", np.log), _function("LOG10", np.log10)
 GAMMALN = _function("GAMMALN", special.gammaln)
 GAMMADIST = _function("GAMMADIST", lambda x, shape, scale, _: special.gammainc(shape, x / scale))
@@ -124,6 +127,7 @@ ISNUMBER, ISBLANK = (
 )
 N = _function("N", lambda value: value if _is_number(value) else 0)
 NA = _function("NA", lambda: "#N/A")
+IRR = _function("IRR", lambda cash, _: irrs_percent(np.ravel(cash))[-1] / 100)
 MATCH = _function("MATCH", _match)
 INDEX = _function("INDEX", _index)
 LOWER, SUBSTITUTE = _function("LOWER", str.lower), _function("SUBSTITUTE", str.replace)
