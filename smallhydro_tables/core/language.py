@@ -17,7 +17,7 @@ from smallhydro_tables.core.text import Text, say
 
 LANGUAGES = ("en", "ru", "uk")
 # Columns whose values are standard names, not free text.
-NAMED = ("turbine", "method", "country", "name_en")
+NAMED = ("turbine", "method", "country", "name_en", "lining")
 
 
 def catalogue_path(code: str) -> Path:

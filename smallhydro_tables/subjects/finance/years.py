@@ -59,10 +59,10 @@ class Terms:
 
     def cautions(self) -> list[str]:
         rates = {
-            "discount_percent": self.discount_percent,
-            "loan_percent": self.loan_percent,
-            "tax_percent": self.tax_percent,
-            "inflation_percent": self.inflation_percent,
+            say("discount_percent"): self.discount_percent,
+            say("loan_percent"): self.loan_percent,
+            say("tax_percent"): self.tax_percent,
+            say("inflation_percent"): self.inflation_percent,
         }
         cautions: list[str] = [
             say("{name} is under 0.5 %. It is in per cent: write 8, not 0.08.", name=name)
