@@ -1,6 +1,6 @@
 """Mutation testing of every formula, in Python and SQL. It takes a while, so CI does not run it.
 
-    python tests/mutate.py [PART_OF_A_PATH ...]
+    [SECONDS_A_MUTANT=8] python tests/mutate.py [PART_OF_A_PATH ...]
 
 Each mutant changes one operator or number of a formula, or doubles one of the release's constants.
 It meets the tests that use it, in this one process, because starting one for each would take hours.
@@ -10,6 +10,8 @@ import ast
 import importlib
 import inspect
 import itertools
+import math
+import os
 import re
 import signal
 import sys
@@ -87,8 +89,8 @@ SQL_SWAPS = {
     " > ": " < ",
     " <= ": " >= ",
 }
-# The limit for one test, and for all that a mutant meets, the quickest first.
-SECONDS, SECONDS_A_MUTANT = 20, 3
+# The limit for one test, and for all that a mutant meets, the likeliest first.
+SECONDS, SECONDS_A_MUTANT = 20, float(os.environ.get("SECONDS_A_MUTANT", 8))
 
 
 def changes(node):
@@ -230,6 +232,10 @@ DERIVED = (
 )
 
 
+def words_in(text):
+    return set(re.findall(r"[a-z]{3,}", text.lower()))
+
+
 class Mutator:
     def __init__(self, parts):
         self.parts = parts
@@ -276,9 +282,22 @@ class Mutator:
                 for key in self.used_by(test):
                     users.setdefault(key, []).append(test)
                 seconds[test] = time.perf_counter() - start
-        counts, order = Counter(), dict(seconds)
+        counts, kills = Counter(), Counter()
+        words = {test: words_in(inspect.getsource(test.function)) for test in seconds}
+        spread = Counter(word for own in words.values() for word in own)
         for label, key, applied in mutants(self.parts):
-            tests = sorted(users.get(key, []), key=order.get)
+            # First the tests that killed its neighbours, then those that share rare words with it.
+            mine, place = words_in(f"{label} {key[1]}"), label.split(":")[0]
+            order = {
+                test: (
+                    -kills[key, test],
+                    seconds[test] ** 0.3
+                    / (0.1 + kills[place, test] ** 0.5)
+                    / math.exp(sum(spread[word] ** -0.5 for word in mine & words[test]) * 3),
+                )
+                for test in users.get(key, [])
+            }
+            tests = sorted(order, key=order.get)
             spent = itertools.accumulate(map(seconds.get, tests), initial=0)
             tests = [test for test in tests if next(spent) < SECONDS_A_MUTANT]
             forget(DERIVED)
@@ -286,7 +305,7 @@ class Mutator:
                 killer = next((test for test in tests if not self.passes(test)), None)
             counts["killed" if killer else "survived"] += 1
             if killer:
-                order[killer] *= 0.7
+                kills.update([(key, killer), (place, killer)])
             else:
                 print("SURVIVED", label, file=sys.__stdout__, flush=True)
         print(f"{counts.total()} mutants, {counts['survived']} survived", file=sys.__stdout__)
