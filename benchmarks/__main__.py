@@ -5,7 +5,7 @@ import warnings
 import click
 
 import smallhydro_tables as sht
-from benchmarks import design, lookups, optimum, reading
+from benchmarks import design, lookups, optimum, reading, terrain
 from benchmarks.timing import HEADER
 
 GROUPS = {
@@ -24,6 +24,7 @@ GROUPS = {
         optimum.optimum,
         optimum.sites,
         optimum.many_sites,
+        terrain.survey,
         lookups.large_sql,
     )
 }

@@ -31,6 +31,8 @@ from .design.site.optimum import Optimum as Optimum
 from .design.site.optimum import optimise_site as optimise_site
 from .design.site.result import SiteDesign as SiteDesign
 from .design.site.result import design_site as design_site
+from .design.terrain.survey import Survey as Survey
+from .design.terrain.survey import survey as survey
 from .design.units import select_units as select_units
 from .opened import Release as Release
 from .opened import open_release as open_release

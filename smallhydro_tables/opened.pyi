@@ -52,6 +52,7 @@ class Release:
     settling_diameter = staticmethod(sht.settling_diameter)
     settling_velocity = staticmethod(sht.settling_velocity)
     sql = staticmethod(sht.sql)
+    survey = staticmethod(sht.survey)
     table = staticmethod(sht.table)
     tables = staticmethod(sht.tables)
     transfer_flows = staticmethod(sht.transfer_flows)

@@ -9,7 +9,6 @@ It meets the tests that use it, in this one process, because starting one for ea
 import ast
 import importlib
 import inspect
-import itertools
 import math
 import os
 import re
@@ -278,10 +277,10 @@ class Mutator:
         users, seconds = {}, {}
         for test in session.items:
             if not {"database", "in_sql", "shared"} & set(test.fixturenames):
-                start = time.perf_counter()
+                start = time.process_time()
                 for key in self.used_by(test):
                     users.setdefault(key, []).append(test)
-                seconds[test] = time.perf_counter() - start
+                seconds[test] = time.process_time() - start + 1e-3
         counts, kills = Counter(), Counter()
         words = {test: words_in(inspect.getsource(test.function)) for test in seconds}
         spread = Counter(word for own in words.values() for word in own)
@@ -298,8 +297,8 @@ class Mutator:
                 for test in users.get(key, [])
             }
             tests = sorted(order, key=order.get)
-            spent = itertools.accumulate(map(seconds.get, tests), initial=0)
-            tests = [test for test in tests if next(spent) < SECONDS_A_MUTANT]
+            end = time.process_time() + SECONDS_A_MUTANT
+            tests = (test for test in tests if time.process_time() < end)
             forget(DERIVED)
             with applied:
                 killer = next((test for test in tests if not self.passes(test)), None)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smallhydro_tables.core.numeric import SLACK, Array
+from smallhydro_tables.core.numeric import SLACK, Array, Floats
 from smallhydro_tables.design.energy.plant import Plant
 from smallhydro_tables.design.energy.rivers import River
 
@@ -34,17 +34,20 @@ def each_flow(plant: Plant, river: River, flow_factor: float = 1) -> Spells:
     return Spells(power_kw[None], shares[None], lambda columns: columns[None])
 
 
-def banded(plants: Plant, river: River) -> Spells:
-    """`plants` has a column of design flows. Each band of flow counts at its mean."""
+def banded(plants: Plant, river: River, scale: Floats = 1.0) -> Spells:
+    """`plants` has a column of design flows. Each band of flow counts at its mean.
+
+    `scale` multiplies each plant's river, and its releases too.
+    """
     flows_m3s, time_below, water_below, order = river.duration(plants.limits)
     kinks = dataclasses.replace(plants, design_m3s=1).kinks_m3s()
     loads = np.append(np.linspace(kinks[:-1], kinks[1:], BANDS, endpoint=False).T, 1)
     edges_m3s = np.c_[plants.design_m3s * loads, plants.flood_steps_m3s()]
     # The first spell is too dry for any unit, and the last has all the flows above the bands.
-    below = np.pad(flows_m3s.searchsorted(edges_m3s / SLACK), [(0, 0), (1, 1)])
+    below = np.pad(flows_m3s.searchsorted(edges_m3s / scale / SLACK), [(0, 0), (1, 1)])
     below[:, -1] = len(flows_m3s)
     shares, water = np.diff(time_below[below]), np.diff(water_below[below])
-    means_m3s = water[:, 1:-1] / np.maximum(shares[:, 1:-1], 1e-300)
+    means_m3s = scale * water[:, 1:-1] / np.maximum(shares[:, 1:-1], 1e-300)
     band_m3s = np.clip(means_m3s, edges_m3s[:, :-1], edges_m3s[:, 1:])
     power_kw, _ = plants.output(np.c_[0 * edges_m3s[:, 0], band_m3s, edges_m3s[:, -1]])
 

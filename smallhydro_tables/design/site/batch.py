@@ -111,7 +111,7 @@ def _each_site(
         try:
             own = read_inputs(keys, [])
             resolve_paths(own, table)
-            rows.append(row | _results(*solve(resolve(overlaid(shared, own)))))
+            rows.append(row | results(*solve(resolve(overlaid(shared, own)))))
         except InputError as error:
             rows.append(row | {"warnings": str(error)})
         if progress:
@@ -119,7 +119,7 @@ def _each_site(
     return pl.DataFrame(rows, COLUMNS).fill_nan(None)
 
 
-def _results(brief: Brief, plant: dict[str, Any], findings: Any) -> dict[str, Any]:
+def results(brief: Brief, plant: dict[str, Any], findings: Any) -> dict[str, Any]:
     warnings, _, ok = sorted_out(findings)
     found = plant | {"sold_mwh": plant["energy_mwh"]}
     return {name: float(found.get(name, math.nan)) for name in NUMBERS} | {

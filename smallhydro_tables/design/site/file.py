@@ -5,13 +5,22 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import tomli_w
+
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.release.store import shipped
 from smallhydro_tables.design.site import load, money, river
 from smallhydro_tables.design.site.keys import SUMS, TEXT, section
 from smallhydro_tables.design.site.parts import ITEMS, PARTS, grid
 from smallhydro_tables.design.site.parts.basin import BASIN_PRICES
-from smallhydro_tables.reading.site_file import Site, by_section, keys_of, read_site, validated
+from smallhydro_tables.reading.site_file import (
+    FORMAT,
+    Site,
+    by_section,
+    keys_of,
+    read_site,
+    validated,
+)
 
 Source = str | Path | Mapping[str, Any]
 SECTIONS = {
@@ -66,6 +75,12 @@ def resolve_paths(inputs: Site, source: object) -> dict[str, str]:
             path = (folder / Path(given.replace("\\", "/")).expanduser()).absolute()
             inputs[name][key], written[str(path)] = str(path), given
     return written
+
+
+def as_toml(inputs: Site) -> str:
+    """A site file that holds these keys."""
+    sections = {name: keys for name, keys in inputs.items() if name}
+    return tomli_w.dumps({"format": FORMAT} | inputs[""] | sections)
 
 
 def overlaid(inputs: Site, changes: Site) -> Site:

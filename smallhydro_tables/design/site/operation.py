@@ -42,7 +42,7 @@ def operate(brief: Brief, plants: Plants, flow_factor: float = 1) -> Plants:
         spells = each_flow(plant, river, flow_factor)
         gross_mwh = results([plant], river, 1, flow_factor)["energy_mwh"][:, None]
     else:
-        spells = banded(plant, river)
+        spells = banded(plant, river, plants.get("scale", 1.0))
         gross_mwh = _in_a_year(spells, spells.shares)
     unflushed = 1 - _ratio(_flushed_mwh(brief, plants, spells), gross_mwh)
     availability = brief.part(Machines).availability(plants["units"])

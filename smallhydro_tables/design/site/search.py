@@ -43,15 +43,20 @@ def estimates(
     flows_m3s: Array,
     basin_step: float,
     quick: bool,
+    rivers: pl.DataFrame | None = None,
 ) -> list[pl.DataFrame]:
-    """Each layout with each pipe at each design flow, where it passes every check."""
+    """Each layout with each pipe at each design flow, where it passes every check.
+
+    `rivers` pairs design flows with a `scale` of the site's river, to try larger or smaller ones.
+    """
     if not (upstream := sized(brief, {FLOW: flows_m3s[:, None]}, before=Penstock.order)):
         return []
     pipes = brief.part(Penstock).choices(upstream, brief.prices if quick else None)
+    pipes = pipes if rivers is None else pipes.join(rivers, FLOW, maintain_order="left")
     choices: Plants = {column.name: column.to_numpy()[:, None] for column in pipes}
     choices |= {"row": np.arange(pipes.height)[:, None], "basin_step": basin_step}
     waterways, frames = sized(brief, choices, before=Machines.order), []
-    pipes = pipes.select(FLOW, *SIZE, "pipes")
+    pipes = pipes.select(FLOW, *SIZE, "pipes", "^scale$")
     for turbine, units in layouts if waterways else ():
         if plants := evaluate(brief, waterways | {"turbine": turbine, "units": units}):
             columns = {"turbine": turbine, "units": np.full(len(plants["row"]), units)}

@@ -24,11 +24,14 @@ FIRST_WORDS = b"smallhydro-tables, release "
 
 
 @contextmanager
-def delivering(target: Path, force: bool) -> Iterator[Path]:
-    """Yield an empty folder to fill. On success its files become the folder or zip at `target`."""
+def delivering(target: Path, force: bool, first_words: bytes = FIRST_WORDS) -> Iterator[Path]:
+    """Yield an empty folder to fill. On success its files become the folder or zip at `target`.
+
+    An earlier bundle of the same kind is known by the first words of its README, and is replaced.
+    """
     with writing(target):
         if target.suffix.lower() == ".zip" and not target.is_dir():
-            if target.exists() and not (force or _is_zipped_bundle(target)):
+            if target.exists() and not (force or _is_zipped_bundle(target, first_words)):
                 raise InputError(f"{target} is not an earlier bundle. Pass --force to replace it.")
             with (
                 replacing(target) as archive,
@@ -37,7 +40,7 @@ def delivering(target: Path, force: bool) -> Iterator[Path]:
                 yield Path(folder)
                 shutil.move(shutil.make_archive(f"{folder}-packed", "zip", folder), archive)
         elif target.is_dir():
-            yield from _into_existing(target.resolve(), force)
+            yield from _into_existing(target.resolve(), force, first_words)
         elif target.exists():
             raise InputError(f"{target} is a file. Give a folder, or a name that ends in .zip.")
         else:
@@ -46,7 +49,7 @@ def delivering(target: Path, force: bool) -> Iterator[Path]:
                 yield folder
 
 
-def _is_zipped_bundle(path: Path) -> bool:
+def _is_zipped_bundle(path: Path, first_words: bytes) -> bool:
     with suppress(zipfile.BadZipFile, KeyError), zipfile.ZipFile(path) as archive:
         listed = {
             line[66:] for line in archive.read(CHECKSUMS).decode(errors="replace").splitlines()
@@ -56,14 +59,14 @@ def _is_zipped_bundle(path: Path) -> bool:
             for name in archive.namelist()
             if not (name.endswith("/") or LITTER.fullmatch(name))
         }
-        return archive.read(README).startswith(FIRST_WORDS) and packed <= {*listed, CHECKSUMS}
+        return archive.read(README).startswith(first_words) and packed <= {*listed, CHECKSUMS}
     return False
 
 
-def _earlier_files(target: Path) -> set[str]:
+def _earlier_files(target: Path, first_words: bytes) -> set[str]:
     """The files of an earlier bundle that nobody has changed since."""
     with suppress(ReleaseError, OSError):
-        if (target / README).read_bytes().startswith(FIRST_WORDS):
+        if (target / README).read_bytes().startswith(first_words):
             listed = read_checksums(target).items()
             return {
                 CHECKSUMS,
@@ -72,8 +75,8 @@ def _earlier_files(target: Path) -> set[str]:
     return set()
 
 
-def _into_existing(target: Path, force: bool) -> Iterator[Path]:
-    earlier = _earlier_files(target)
+def _into_existing(target: Path, force: bool, first_words: bytes) -> Iterator[Path]:
+    earlier = _earlier_files(target, first_words)
     present = set(files_in(target))
     if (others := sorted(present - earlier)) and not force:
         raise InputError(

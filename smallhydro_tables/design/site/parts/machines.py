@@ -141,7 +141,8 @@ class Machines(Part):
             sized = self._rated(plants | {"jets": found.jets}) | {"ok": ok, "jets": found.jets}
             if not self.named:
                 unit = plants["turbine"], head_m, unit_m3s, found.speed_rpm, *self.grid
-                is_usual = selection.is_usual(*unit, idle_share=self._idle_share(unit_m3s))
+                idle_share = self._idle_share(unit_m3s / plants.get("scale", 1))
+                is_usual = selection.is_usual(*unit, idle_share=idle_share)
                 sized["beyond_practice"] = ~is_usual
             return sized
         if head_m <= 0:

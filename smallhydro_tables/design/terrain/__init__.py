@@ -1,0 +1,1 @@
+"""From an elevation model to the plants that a river network can hold."""

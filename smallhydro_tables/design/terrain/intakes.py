@@ -1,0 +1,146 @@
+"""The gauge's river as each intake has it, and each plant's site file."""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from smallhydro_tables.core.arguments import Argument
+from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.numeric import Array
+from smallhydro_tables.core.release.store import constant
+from smallhydro_tables.core.text import say, warn
+from smallhydro_tables.design.hydrology.regional import estimate_region
+from smallhydro_tables.design.site.brief import Brief, resolve
+from smallhydro_tables.design.site.file import Source, overlaid, read_inputs, resolve_paths
+from smallhydro_tables.design.site.keys import require_key
+from smallhydro_tables.reading.site_file import Site
+from smallhydro_tables.subjects.pipes.selection import SIZE
+
+# Sections and keys that describe one site, and keys that are flows at the gauge.
+ONE_SITES = ("headrace", "tailwater", "load", "winter")
+OWN_KEYS = {
+    "": ("name", "head_m", "design_flow_m3s"),
+    "penstock": ("length_m", "profile", *SIZE[1:]),
+    "sediment": ("profile", "cross_sections", "river_profile", "width_m"),
+}
+FLOW_KEYS = ("sanitary_m3s", "fish_pass_m3s", "low_cutoff_m3s", "flood_cutoff_m3s")
+# The regional runoff is estimated at so many places, and is a plane in its logarithm between them.
+SAMPLES = 12
+
+
+class Gauge:
+    """The base site file, with its river at the outlet."""
+
+    def __init__(self, base: Source, notes: list[str]) -> None:
+        inputs = read_inputs(base, notes)
+        resolve_paths(inputs, base)
+        require_key(inputs.get("flow"), "a [flow] section", "with the gauge's flows")
+        if own := [name for name in ONE_SITES if name in inputs]:
+            raise InputError(
+                f"[{own[0]}] describes one site, so remove it from a survey's base. Add it to a "
+                "plant's site file afterwards."
+            )
+        own = [
+            key
+            for name, keys in OWN_KEYS.items()
+            for key in keys
+            if inputs.get(name, {}).pop(key, None)
+        ]
+        if set(own) - {"name"}:
+            notes.append(say("Each plant has its own head, design flow and pipe, not the base's."))
+        self.gauges = inputs.pop("region", {}).get("gauges")
+        limits = inputs.setdefault("restrictions", {})
+        if not limits.keys() & {"sanitary_m3s", "environmental_rule"}:
+            limits["environmental_rule"] = "ten_percent"
+            notes.append(
+                say("The base gives no release, so each plant leaves a tenth of its mean flow.")
+            )
+        self.inputs = inputs
+        self.brief: Brief = resolve(
+            overlaid(inputs, {"": {"head_m": 100}, "penstock": {"length_m": 1000}})
+        )
+        if not self.brief.money.has_income:
+            require_key(None, "tariff_usd_per_kwh", "in [finance], to rank the plants")
+        assert self.brief.river
+        self.mean_m3s = self.brief.river.mean_m3s
+
+    @property
+    def least_scale(self) -> float:
+        """Of the flows that a record may be transferred to."""
+        if self.gauges or "file" not in self.inputs["flow"]:
+            return 0
+        return (
+            1.001
+            * Argument("hydrology", "area_ratio").low
+            / self.inputs["flow"].get("area_ratio", 1)
+        )
+
+    def scales(self, network: pl.DataFrame, gauge_km2: float) -> Array:
+        """Each place's mean flow over the gauge's."""
+        area_km2 = network["area_km2"].to_numpy()
+        if not self.gauges:
+            return area_km2 / gauge_km2
+        places = network["lat", "lon", "mean_elevation_m"].to_numpy()
+        terms = np.c_[np.ones(len(places)), places - places.mean(axis=0)]
+        samples = np.argsort(places[:, 2])[np.linspace(0, len(places) - 1, SAMPLES).astype(int)]
+        runoff = [
+            estimate_region(self.gauges, **_place(network.row(int(each), named=True))).runoff_ls_km2
+            for each in samples
+        ]
+        plane = np.linalg.lstsq(terms[samples], np.log(runoff))[0]
+        return np.exp(terms @ plane) * area_km2 / 1000 / self.mean_m3s
+
+    def site(self, intake: dict[str, Any], head_m: float, profile: list[list[float]]) -> Site:
+        scale, flow, limits = intake["scale"], self.inputs["flow"], self.inputs["restrictions"]
+        changes: Site = {
+            "": {"head_m": round(head_m, 1)},
+            "penstock": {"length_m": profile[-1][0], "profile": profile},
+            "restrictions": {key: _times(limits[key], scale) for key in FLOW_KEYS if key in limits},
+            "plant": {"altitude_m": round(max(profile[-1][1], 0))},
+        }
+        if self.gauges:
+            changes["region"] = _place(intake) | {"gauges": self.gauges}
+            changes["flow"] = {"mean_m3s": None, "area_ratio": None}
+        else:
+            key = "area_ratio" if "file" in flow else "mean_m3s"
+            changes["flow"] = {key: _times(flow.get(key, 1), scale)}
+        return overlaid(self.inputs, changes)
+
+
+def _times(flows: Any, scale: float) -> Any:
+    if isinstance(flows, list):
+        return [_times(each, scale) for each in flows]
+    return float(f"{flows * scale:.5g}")
+
+
+def _place(row: dict[str, Any]) -> dict[str, float]:
+    numbers = {name: round(row[name], 5) for name in ("lat", "lon", "area_km2")}
+    return numbers | {"elevation_m": round(row["mean_elevation_m"], 1)}
+
+
+def gauge_area_km2(traced_km2: float, official_km2: float | None) -> float:
+    """The area that the gauge's flows belong to. An error of tracing never adds water."""
+    if official_km2 is None:
+        return traced_km2
+    misfit = traced_km2 / official_km2 - 1
+    areas = {"traced": traced_km2, "official": official_km2, "percent": 100 * misfit}
+    if misfit > constant("area_tracing_share"):
+        warn(
+            say(
+                "The traced area, {traced:.4g} km², is far above the gauge's official "
+                "{official:.4g} km² ({percent:+.0f} %). The outlet is taken to lie below the "
+                "gauge, with more water than it. If it does not, the tracing is wrong.",
+                **areas,
+            )
+        )
+        return official_km2
+    if abs(misfit) > constant("area_misfit_share"):
+        warn(
+            say(
+                "The traced area, {traced:.4g} km², differs from the gauge's official "
+                "{official:.4g} km² ({percent:+.0f} %). The flows are shared over the larger one.",
+                **areas,
+            )
+        )
+    return max(traced_km2, official_km2)

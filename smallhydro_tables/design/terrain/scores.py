@@ -1,0 +1,75 @@
+"""What each pair would earn, by the plant chain itself.
+
+The chain finds the best plant on a lattice of heads, lengths and rivers. The pairs lie between.
+"""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+import polars as pl
+from scipy.interpolate import RegularGridInterpolator
+
+from smallhydro_tables.core.errors import OutOfRangeError
+from smallhydro_tables.core.numeric import Array
+from smallhydro_tables.design.site.brief import Brief
+from smallhydro_tables.design.site.parts.machines import Machines
+from smallhydro_tables.design.site.search import FLOW, IS_BEYOND, estimates, ranked
+
+# The ratios of neighbouring heads, lengths and flows.
+HEAD_STEP, LENGTH_STEP, FLOW_STEP = 1.6, 2.5, 1.5
+# The design flows that are tried are the mean flow times FLOW_STEP to these powers.
+DESIGN_POWERS = range(-2, 4)
+# More units are left to the full design, unless the base asks for them.
+MOST_UNITS = 2
+
+
+def _powers(values: pl.Series, step: float) -> range:
+    logs = np.log(values.to_numpy()) / math.log(step)
+    return range(math.floor(logs.min()), math.floor(logs.max()) + 2)
+
+
+def scores(brief: Brief, pairs: pl.DataFrame, progress: Callable[[str], None]) -> pl.DataFrame:
+    """The pairs with estimates of `npv_usd` and `power_kw`. Their `scale` multiplies the river."""
+    steps = {"head_m": HEAD_STEP, "length_m": LENGTH_STEP, "scale": FLOW_STEP}
+    powers = [_powers(pairs[name], step) for name, step in steps.items()]
+    axes = [
+        step ** np.array(each, float) for step, each in zip(steps.values(), powers, strict=True)
+    ]
+    points = pairs[list(steps)].to_numpy()
+    # Only the corners of cells that hold a pair are computed.
+    is_needed = np.zeros([len(axis) for axis in axes], bool)
+    cells = np.transpose(
+        [axis[1:-1].searchsorted(x) for axis, x in zip(axes, points.T, strict=True)]
+    )
+    for i, j, k in np.unique(cells, axis=0):
+        is_needed[i : i + 2, j : j + 2, k : k + 2] = True
+    lattice, wanted = np.zeros((*is_needed.shape, 2)), np.argwhere(is_needed.any(axis=2))
+    for done, (i, j) in enumerate(wanted):
+        if not done % 10:
+            progress(f"Scoring {pairs.height:,} pairs: {100 * done / len(wanted):.0f} %")
+        own = brief.changed({"": {"head_m": axes[0][i]}, "penstock": {"length_m": axes[1][j]}})
+        lattice[i, j, is_needed[i, j]] = _best(own, np.array(powers[2])[is_needed[i, j]])
+    found = RegularGridInterpolator(axes, lattice, bounds_error=False, fill_value=None)(points)
+    return pairs.with_columns(npv_usd=found[:, 0], power_kw=found[:, 1])
+
+
+def _best(brief: Brief, powers: Array) -> Array:
+    """The NPV and the power for each size of river. Where no plant passes, both are zero."""
+    assert brief.river
+    sizes, designs = (each.ravel() for each in np.meshgrid(powers, DESIGN_POWERS))
+    rivers = pl.DataFrame(
+        {FLOW: brief.river.mean_m3s * FLOW_STEP ** (sizes + designs), "scale": FLOW_STEP**sizes}
+    )
+    machines = brief.part(Machines)
+    most = max(MOST_UNITS, machines.counts[0])
+    layouts = [(turbine, units) for turbine, units in machines.layouts() if units <= most]
+    best = np.zeros((len(powers), 2))
+    with suppress(OutOfRangeError):
+        if frames := estimates(brief, layouts, np.unique(rivers[FLOW]), 1, True, rivers):
+            found = ranked(brief, pl.concat(frames), -pl.col("npv_usd")).filter(~IS_BEYOND)
+            found = found.unique("scale", keep="first")
+            places = (FLOW_STEP**powers).searchsorted(found["scale"] / FLOW_STEP**0.5)
+            best[places] = found["npv_usd", "power_kw"].to_numpy()
+    return best
