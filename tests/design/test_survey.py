@@ -53,11 +53,12 @@ def says(survey, words):
     return any(words in sentence for sentence in survey.warnings)
 
 
-def reprojected(source, path, crs):
+def reprojected(source, path, crs, finer=1):
     with rasterio.open(source) as file:
         grid, *size = warp.calculate_default_transform(
             file.crs, crs, *file.shape[::-1], *file.bounds
         )
+        grid, size = grid @ rasterio.Affine.scale(1 / finer), np.multiply(size, finer)
         cells = np.full(size[::-1], np.nan, np.float32)
         options = {"dst_nodata": np.nan, "resampling": warp.Resampling.bilinear}
         warp.reproject(rasterio.band(file, 1), cells, dst_transform=grid, dst_crs=crs, **options)
@@ -174,7 +175,8 @@ def test_a_regions_gauges_give_each_intake_its_own_runoff(dem, root):
 
 
 def test_a_point_off_the_river_is_moved_warned_of_or_refused(dem, traced):
-    near, far = (sht.survey(dem, point(15, 75 - cells), **TRACE) for cells in (1, 10))
+    near = sht.survey(dem, point(15, 74), **TRACE)
+    far = sht.survey(dem, point(15, 65), **TRACE, gauge_area_km2=32)
     assert near.area_km2 == far.area_km2 == traced.area_km2
     assert "moved 40 m" in " ".join(near.notes) and not says(near, "off the river")
     assert says(far, "moved 400 m")
@@ -227,7 +229,8 @@ def test_a_head_within_the_noise_is_warned_of(dem):
 
 @pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:3857"])
 def test_degrees_and_mercator_give_true_areas(crs, dem, traced, tmp_path):
-    survey = sht.survey(reprojected(dem, tmp_path / "other.tif", crs), GAUGE, **TRACE)
+    # Coarse resampling would move this valley's sharp ridges by a cell.
+    survey = sht.survey(reprojected(dem, tmp_path / "other.tif", crs, 2), GAUGE, **TRACE)
     assert survey.area_km2 == pytest.approx(traced.area_km2, rel=0.02)
 
 

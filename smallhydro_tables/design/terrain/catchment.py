@@ -64,8 +64,10 @@ def _cell_km2(ground: Ground) -> Array:
     return np.ascontiguousarray(np.broadcast_to(row_km2, ground.elevation_m.shape))
 
 
-def catchment_of(ground: Ground, lat: float, lon: float, least_km2: float) -> Catchment:
-    cell = _cell_of(ground, lat, lon)
+def catchment_of(
+    ground: Ground, point: tuple[float, float], least_km2: float, official_km2: float | None
+) -> Catchment:
+    cell = _cell_of(ground, *point)
     is_empty = np.isnan(ground.elevation_m)
     # A void would swallow its river. One that reaches the border is outside the model.
     is_void = ndimage.binary_fill_holes(~is_empty) & is_empty if is_empty.any() else is_empty
@@ -76,9 +78,8 @@ def catchment_of(ground: Ground, lat: float, lon: float, least_km2: float) -> Ca
     filled_m, directions = pyflwdir.dem.fill_depressions(elevation_m, nodata=NODATA)
     flow = pyflwdir.from_array(directions, ftype="d8", check_ftype=False)
     area_km2 = flow.accuflux(_cell_km2(ground))
-    outlet, moved_m = _snapped(
-        ground, np.where(flow.mask.reshape(flow.shape), area_km2, 0), cell, (lat, lon), least_km2
-    )
+    area_km2[elevation_m == NODATA] = 1e-9
+    outlet, moved_m = _snapped(ground, area_km2, cell, point, least_km2, official_km2)
     is_inside = flow.basins(idxs=np.array([outlet])) > 0
     fill_m = filled_m - elevation_m
     found = Catchment(
@@ -113,6 +114,7 @@ def _snapped(
     cell: tuple[int, int],
     point: tuple[float, float],
     least_km2: float,
+    official_km2: float | None,
 ) -> tuple[int, float]:
     """The nearest river cell. The largest one nearby would drift downstream, or off a tributary."""
     sizes_m = [float(each[cell[0]]) for each in ground.cell_m]
@@ -134,6 +136,8 @@ def _snapped(
             f"There is no river within {reach_m:.0f} m of the outlet: no cell there drains "
             f"{least_km2:g} km2. Move the point onto the river, or lower min_area_km2."
         )
+    if official_km2 and (fits := (areas_km2 > official_km2 / 2) & (away_m <= reach_m)).any():
+        away_m = np.where(fits, away_m, np.inf)
     largest_km2 = areas_km2[away_m <= away_m.min() + near_m].max()
     best = np.where(
         areas_km2 >= constant("outlet_area_share") * largest_km2, away_m, np.inf

@@ -130,7 +130,7 @@ def survey(
         model = ground.read_ground(dem)
         excluded = areas.excluded_cells(model, exclude)
         progress("Tracing the rivers")
-        found = catchment.catchment_of(model, point[0], point[1], least_km2)
+        found = catchment.catchment_of(model, (point[0], point[1]), least_km2, official_km2)
         gauge_km2 = area_for_flows_km2(found.outlet_km2, official_km2)
         least_km2 = min(max(least_km2, gauge.least_scale * gauge_km2), found.outlet_km2)
         places = network.network_of(found, least_km2, excluded)
