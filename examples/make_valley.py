@@ -20,7 +20,7 @@ def valley() -> np.ndarray:
     slope = np.minimum(0.35 * side, np.where(east > 0, 0.12 * side + 0.3 * abs(south - 2400), 1e9))
     to_ridge = np.minimum(2700 - side, 7600 - south)
     # A spur below the gauge closes the catchment.
-    ground = bed + slope + 0.15 * side * (abs(south - 400) < 150)
+    ground = bed + slope + 0.15 * side * (abs(south - 650) < 200)
     return np.where(to_ridge < 0, ground + 1.5 * to_ridge, ground).astype(np.float32)
 
 

@@ -51,9 +51,8 @@ def sized(brief: Brief, choices: Plants, before: float = math.inf) -> Plants:
 
 
 def _only(kept: Any, plants: Plants) -> Plants:
-    rows = kept.ravel()
-    return {
-        name: value[rows] if np.ndim(value) else value
-        for name, value in plants.items()
-        if rows.any()
-    }
+    if not (rows := np.flatnonzero(kept)).size:
+        return {}
+    if rows.size == np.size(kept):
+        return plants
+    return {name: x[rows] if getattr(x, "ndim", 0) else x for name, x in plants.items()}

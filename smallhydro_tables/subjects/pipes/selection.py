@@ -100,9 +100,15 @@ def materials_of(pipe: Mapping[str, Any]) -> tuple[str, ...]:
 
 
 def every_pipe(
-    head_m: float, flows_m3s: Sequence[float] | Array, pipe: Mapping[str, Any]
+    head_m: float,
+    flows_m3s: Sequence[float] | Array,
+    pipe: Mapping[str, Any],
+    velocities_ms: tuple[float, float] | None = None,
 ) -> pl.DataFrame:
-    """Each listed pipe that the options leave open, at each flow, with all its results."""
+    """Each listed pipe that the options leave open, at each flow, with all its results.
+
+    `velocities_ms` saves work: it leaves out sizes that are far too narrow or too wide.
+    """
     is_paper = standard_name("friction method", pipe.get("method", "colebrook")) == "paper"
     usual = {"head_m": head_m, "temp_c": TEMP_C.usual, "efficiency": EFFICIENCY.usual}
     numbers = {
@@ -118,6 +124,11 @@ def every_pipe(
         sizes = _sizes(material, pipe).join(
             pl.DataFrame({"flow_m3s": np.asarray(flows_m3s, float)}), how="cross"
         )
+        if velocities_ms:
+            outside_ms = 4 / np.pi * pl.col("flow_m3s") / (pl.col("outer_mm") / 1000) ** 2
+            slowest_ms = (outside_ms.max().over("flow_m3s") / 4).clip(None, velocities_ms[0])
+            near = sizes.filter(outside_ms.is_between(slowest_ms, velocities_ms[1]))
+            sizes = near if near.height else sizes
         own = {
             name: value
             for name, value in numbers.items()

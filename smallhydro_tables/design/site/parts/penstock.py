@@ -28,6 +28,8 @@ from smallhydro_tables.subjects.pipes.selection import SIZE, options_for, size_o
 
 # A wider pipe than runs at this is not worth its price, unless it is the narrowest that will do.
 SLOWEST_MS = 0.6
+# A quick search takes a dearer pipe only if it saves this share of the head.
+LEAST_GAIN = 0.001
 LIMITS = ("max_loss_percent", "max_velocity_ms")
 # A search looks this far past each limit, to learn whether it binds.
 LOOSENED = (2, 1.3)
@@ -86,7 +88,9 @@ class Penstock(Part):
     def _count(self, flow_m3s: Floats) -> Floats:
         return self.count + 0 * flow_m3s if self.count else formulas.pipe_count(flow_m3s)
 
-    def _every(self, upstream: Plants) -> pl.DataFrame:
+    def _every(
+        self, upstream: Plants, velocities_ms: tuple[float, float] | None = None
+    ) -> pl.DataFrame:
         """Each listed pipe at each design flow. All are checked at the profile's lowest point."""
         flows_m3s = np.ravel(upstream["design_flow_m3s"])
         counts = self._count(flows_m3s)
@@ -99,7 +103,9 @@ class Penstock(Part):
             }
         )
         head_m = np.max(upstream["static_head_m"]) + self.route.dip_m
-        every = selection.every_pipe(head_m, np.unique(shared["flow_m3s"]), self.options)
+        every = selection.every_pipe(
+            head_m, np.unique(shared["flow_m3s"]), self.options, velocities_ms
+        )
         every = every.join(shared, "flow_m3s", maintain_order="left")
         running = (each.to_numpy()[:, None] for each in every["level_m", "loss_m", "velocity_ms"])
         is_above = np.asarray((self.route.clearance_m(*running) < 0).any(axis=-1))
@@ -108,14 +114,16 @@ class Penstock(Part):
     def choices(self, upstream: Plants, prices: Prices | None = None) -> pl.DataFrame:
         """For each design flow, each size that will do or nearly, in its lightest class.
 
-        With prices, a pipe is left out if a cheaper one that is laid alike loses less.
+        With prices, a pipe is left out if a cheaper one that is laid alike loses hardly more.
         """
         if not self.exists:
             nothing = {name: pl.lit(None, pl.Float64) for name in SIZE}
             nothing["material"] = pl.lit(None, pl.String)
             flows = pl.DataFrame({"design_flow_m3s": np.ravel(upstream["design_flow_m3s"])})
             return flows.with_columns(**nothing, pipes=0.0)
-        every = self._every(upstream)
+        every = self._every(upstream, (SLOWEST_MS / 2, LOOSENED[1] * self.limits[1]))
+        if every.filter(selection.will_do(*self.limits)).is_empty():
+            every = self._every(upstream)
         if every.filter(selection.will_do(*self.limits)).is_empty():
             first = every.filter(design_flow_m3s=every["design_flow_m3s"][0])
             why = selection.explain_no_pipe(first, *self.limits)
@@ -141,7 +149,11 @@ class Penstock(Part):
             material, loss = pl.col("material"), pl.col("loss_m")
             sizes = sizes.sort(
                 pl.col("pipe_kg") * material.replace_strict(usd_per_kg, return_dtype=pl.Float64)
-            ).filter(loss <= loss.cum_min().over(flow, "beyond", material == "steel"))
+            )
+            least_before = loss.cum_min().shift(fill_value=math.inf)
+            alike = flow, "beyond", material == "steel"
+            gain_m = least_before.over(alike) - loss
+            sizes = sizes.filter(gain_m > LEAST_GAIN * np.max(upstream["static_head_m"]))
         return sizes.select(*RESULTS, flow, "pipes", "pipe_kg", "^beyond_.*$", pipe_loss_m="loss_m")
 
     def _walls(self, pipe: Plants, material: str, head_m: float) -> dict[str, Array]:
@@ -176,7 +188,9 @@ class Penstock(Part):
         # Pipes that share the flow unasked each feed a unit.
         found = {"route": self.route, "pipes": count, "least_units": 1 if self.count else count}
         if not is_one(plants):
-            return found | self._friction(plants)
+            found |= self._friction(plants)
+            half_m = self.loss_m(plants | found, plants["design_flow_m3s"] / 2)
+            return found | {"loss_exponent": np.log2(plants["pipe_loss_m"] / half_m)}
         if (chosen := selection.given_pipe(self.options)) is None:
             every = self._every(plants)
             holding = every.filter(selection.will_do(*self.limits))
@@ -228,6 +242,10 @@ class Penstock(Part):
     def loss_m(self, plants: Plants, flow_m3s: Floats) -> Floats:
         if "bore_mm" not in plants:
             return 0.0
+        if "loss_exponent" in plants:
+            # For estimates, a power of the flow through the loss at full and at half flow.
+            load = flow_m3s / plants["design_flow_m3s"]
+            return plants["pipe_loss_m"] * load ** plants["loss_exponent"]
         given: dict[str, Any] = {"temp_c": pipes.TEMP_C.usual} | self.options
         given |= {"flow_m3s": flow_m3s / plants["pipes"], "roughness_mm": plants["roughness_mm"]}
         return losses(given, plants["bore_mm"], plants["as_paper"])["loss_m"]
