@@ -12,12 +12,13 @@ pytestmark = pytest.mark.filterwarnings("ignore::smallhydro_tables.SmallHydroWar
 EXCEL_2016 = """ABS ACOS AND ASINH AVERAGE CORREL COS COUNT COUNTA EXP GAMMADIST GAMMALN IF IFERROR
     INDEX ISBLANK ISNUMBER LARGE LN LOG10 LOWER MATCH MAX MIN N NA NORMSDIST NORMSINV NOT OR SKEW
     INT IRR SQRT STDEV SUBSTITUTE SUMPRODUCT"""
-CALCULATORS = ("Calculator", "Flow record", "Site", "Cash flow")
+CALCULATORS = ("Calculator", "Flow record", "Site", "Cash flow", "Daily flows")
 
 
 def named(book, name):
     sheet, address = next(book.defined_names[name].destinations)
-    return book[sheet][address.replace("$", "")]
+    # A column for pasting is known by its first cell.
+    return book[sheet][re.sub(r"(.*):.*", r"\1:\1", address.replace("$", ""))]
 
 
 def read(book, name):
@@ -42,9 +43,12 @@ def recalculated(book, workbook, libreoffice, tmp_path):
     def compute(*cases):
         paths = [tmp_path / f"{index}.xlsx" for index in range(len(cases))]
         for path, case in zip(paths, cases, strict=True):
-            typed = {named(book, f"in_{key}"): case[key] for key in case.keys() - {"record_flows"}}
-            for row, flow in enumerate(case.get("record_flows", ())):
-                typed[named(book, "in_record_flows")[0][0].offset(row, 0)] = flow
+            typed = {}
+            for key, value in case.items():
+                if isinstance(cell := named(book, f"in_{key}"), tuple):
+                    typed |= {cell[0][0].offset(row, 0): each for row, each in enumerate(value)}
+                else:
+                    typed[cell] = value
             shipped = {cell: cell.value for cell in typed}
             for cell, value in typed.items():
                 cell.value = value
@@ -292,6 +296,12 @@ def test_the_site_sheet_agrees_with_python(recalculated):
         assert read(book, "site_pipe_holds") == ("yes" if pipe.ok else "no")
         verdicts |= {("turbine", turbine in suiting), ("pipe", bool(pipe.ok))}
 
+        if read(book, "site_ok") == "no":
+            blank = ("power_kw", "energy_mwh", "capital_usd", "npv_usd", "lcoe_usd_per_kwh")
+            assert {read(book, f"site_{name}") for name in blank} == {"out of range"}
+            assert "fails a check" in read(book, "site_failure")
+            continue
+        verdicts.add(("priced", True))
         least_load = sht.table("turbine_ranges").filter(turbine=turbine)["min_load"].item()
         river = sht.FlowRegime(mean_m3s, given["cv"], given["cs_cv"])
         energy = sht.annual_energy(
@@ -430,3 +440,29 @@ def test_the_cash_flow_sheet_agrees_with_python(recalculated, root):
             assert [read(book, "cash_equity_irr_percent")] == pytest.approx(found.irrs_percent)
     assert [read(book, "cash_irr_is_single") for book in books[3:6:2]] == ["no", "yes"]
     assert {read(book, "cash_equity_npv_usd") for book in books[len(cases) :]} == {"out of range"}
+
+
+def test_the_site_sheet_takes_a_record_or_a_curve_and_flags_slips(recalculated):
+    flows_m3s = np.random.default_rng(0).lognormal(0, 0.8, 3000).round(3)
+    percents = np.array([0.5, 2, 5, *range(10, 100, 5), 99.5])
+    curve = {"pasted_flows": np.percentile(flows_m3s, 100 - percents), "pasted_percents": percents}
+    record, by_curve, yearly, wide, rate, *unsound = recalculated(
+        {"pasted_flows": [*flows_m3s[:9], None, *flows_m3s[9:]], "site_cv": 0.2},
+        curve,
+        {"site_cv": 0.25},
+        {"site_outer_mm": 1600, "site_sdr": 17, "site_design_flow_m3s": 0.9, "site_head_m": 45},
+        {"site_discount_percent": 0.08},
+        {"pasted_flows": [*flows_m3s[:50], "1,5"]},
+        {"pasted_flows": [*flows_m3s[:50], -999]},
+        curve | {"pasted_percents": percents[::-1]},
+    )
+    left_m3s = flows_m3s - 0.13
+    usable_m3s = np.mean(np.minimum(left_m3s, 1.3) * (left_m3s >= 0.4 * 1.3))
+    assert read(record, "site_usable_m3s") == pytest.approx(usable_m3s)
+    assert read(by_curve, "site_usable_m3s") == pytest.approx(usable_m3s, rel=0.01)
+    assert "are used" in read(record, "site_river_message")
+    assert "yearly" in read(yearly, "site_river_message")
+    assert read(wide, "site_pipe_is_narrow") == read(rate, "site_in_percent") == "no"
+    for book in (rate, *unsound):
+        assert read(book, "site_npv_usd") == "out of range"
+    assert all(read(book, "pasted_message") for book in unsound)

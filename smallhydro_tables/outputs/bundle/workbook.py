@@ -12,7 +12,7 @@ import xlsxwriter
 
 from smallhydro_tables.core.language import Language, local
 from smallhydro_tables.core.release.store import current
-from smallhydro_tables.outputs.bundle.calculator import cash, look_ups, record, site
+from smallhydro_tables.outputs.bundle.calculator import cash, look_ups, pasted, record, site
 from smallhydro_tables.outputs.bundle.calculator.distribution import Series
 from smallhydro_tables.outputs.bundle.calculator.floods import FloodFactors
 from smallhydro_tables.outputs.bundle.calculator.form import Form
@@ -35,7 +35,13 @@ def write_workbook(path: Path, pages: list[Page], words: Language) -> None:
     workbook = CheckedWorkbook(path, options)
     workbook.set_properties({"title": f"{words.text['title']} {current().version}"})
     styles = Styles(workbook)
-    names = words.text["calculator"], local("Flow record"), local("Site"), local("Cash flow")
+    names = (
+        words.text["calculator"],
+        local("Flow record"),
+        local("Site"),
+        local("Cash flow"),
+        local("Daily flows"),
+    )
     calculators = [workbook.add_worksheet(name) for name in names]
     _write_contents(workbook.add_worksheet(words.text["contents"]), pages, styles, words)
     for page in pages:
@@ -49,7 +55,9 @@ def write_workbook(path: Path, pages: list[Page], words: Language) -> None:
     look_ups.write(Form(calculators[0], styles, words, look_ups.WIDTHS), series, floods)
     form = Form(calculators[1], styles, words, record.WIDTHS, record.FIRST_COLUMN)
     record.write(form, series, floods)
-    site.write(Form(calculators[2], styles, words, site.WIDTHS), series)
+    form = Form(calculators[4], styles, words, pasted.WIDTHS, pasted.FIRST_COLUMN)
+    flows = pasted.write(form, series.workings)
+    site.write(Form(calculators[2], styles, words, site.WIDTHS), series, flows)
     cash.write(Form(calculators[3], styles, words, cash.WIDTHS), series.workings)
     try:
         workbook.close()

@@ -26,8 +26,6 @@ from smallhydro_tables.subjects.pipes.materials import MATERIALS, holds_vacuum, 
 from smallhydro_tables.subjects.pipes.route import MISFIT, Route, route_of, tapered
 from smallhydro_tables.subjects.pipes.selection import SIZE, options_for, size_of
 
-# A wider pipe than runs at this is not worth its price, unless it is the narrowest that will do.
-SLOWEST_MS = 0.6
 # A quick search takes a dearer pipe only if it saves this share of the head.
 LEAST_GAIN = 0.001
 LIMITS = ("max_loss_percent", "max_velocity_ms")
@@ -121,7 +119,8 @@ class Penstock(Part):
             nothing["material"] = pl.lit(None, pl.String)
             flows = pl.DataFrame({"design_flow_m3s": np.ravel(upstream["design_flow_m3s"])})
             return flows.with_columns(**nothing, pipes=0.0)
-        every = self._every(upstream, (SLOWEST_MS / 2, LOOSENED[1] * self.limits[1]))
+        slowest_ms = constant("slowest_pipe_ms")
+        every = self._every(upstream, (slowest_ms / 2, LOOSENED[1] * self.limits[1]))
         if every.filter(selection.will_do(*self.limits)).is_empty():
             every = self._every(upstream)
         if every.filter(selection.will_do(*self.limits)).is_empty():
@@ -139,7 +138,7 @@ class Penstock(Part):
             .with_columns(beyond=pl.any_horizontal("^beyond_.*$"))
             .unique([flow, "material", "outer_mm"], keep="first", maintain_order=True)
             .filter(
-                (velocity >= SLOWEST_MS)
+                (velocity >= slowest_ms)
                 | (velocity == velocity.max().over(flow, "material", "beyond"))
             )
         )

@@ -11,10 +11,9 @@ from smallhydro_tables.core.language import local
 from smallhydro_tables.core.numeric import Range
 from smallhydro_tables.design.hydrology.seasons import ROMAN_MONTHS
 from smallhydro_tables.outputs.bundle.calculator import terms as xl
-from smallhydro_tables.outputs.bundle.calculator.form import Form
+from smallhydro_tables.outputs.bundle.calculator.form import Form, is_likely_percent
 from smallhydro_tables.outputs.bundle.calculator.terms import Term
 from smallhydro_tables.outputs.bundle.calculator.workings import Workings, area
-from smallhydro_tables.subjects.finance.years import LEAST_LIKELY_PERCENT
 
 WIDTHS = (34, 13, 13, 13, 13, 34, 13, 13, 13)
 RIGHT, LAST_YEAR = 5, 60
@@ -41,8 +40,13 @@ def write(form: Form, workings: Workings) -> None:
             given.loan_share.equals(0), (given.loan_years >= 1) & (given.loan_years <= given.years)
         ),
         *(
-            xl.OR(percent <= 0, percent >= LEAST_LIKELY_PERCENT)
-            for percent in (given.discount_percent, given.loan_percent, given.tax_percent)
+            is_likely_percent(percent)
+            for percent in (
+                given.discount_percent,
+                given.loan_percent,
+                given.tax_percent,
+                given.om_percent,
+            )
         ),
     )
     refusal = local(

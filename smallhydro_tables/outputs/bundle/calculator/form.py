@@ -13,6 +13,7 @@ from smallhydro_tables.outputs.bundle.calculator import terms as xl
 from smallhydro_tables.outputs.bundle.calculator.terms import Term
 from smallhydro_tables.outputs.bundle.calculator.workings import area, write_term
 from smallhydro_tables.outputs.bundle.styles import Styles, set_up_print, write_note
+from smallhydro_tables.subjects.finance.years import LEAST_LIKELY_PERCENT
 
 ROW_HEIGHT, UNBOUNDED = 14.5, 1e299
 
@@ -25,6 +26,18 @@ def within(cell: Term, span: Range) -> Term:
     )
     limits += [cell <= span.high] if span.high < UNBOUNDED else []
     return xl.AND(xl.ISNUMBER(cell), *limits)
+
+
+def first_that_holds(remarks: Sequence[tuple[Term, str]]) -> Term:
+    message = xl.term("")
+    for holds, text in reversed(remarks):
+        message = xl.IF(holds, text, message)
+    return message
+
+
+def is_likely_percent(rate: Term) -> Term:
+    """A rate typed as 0.08 is not."""
+    return xl.OR(rate <= 0, rate >= LEAST_LIKELY_PERCENT)
 
 
 class Form:

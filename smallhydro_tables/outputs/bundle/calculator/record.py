@@ -15,7 +15,7 @@ from smallhydro_tables.outputs.bundle.calculator.distribution import (
     covers,
 )
 from smallhydro_tables.outputs.bundle.calculator.floods import FloodFactors, drawn_cs_cv
-from smallhydro_tables.outputs.bundle.calculator.form import Form, within
+from smallhydro_tables.outputs.bundle.calculator.form import Form, first_that_holds, within
 from smallhydro_tables.outputs.bundle.calculator.terms import Term
 from smallhydro_tables.outputs.bundle.calculator.workings import Workings, area
 from smallhydro_tables.subjects.flow.grids import FLOOD
@@ -85,6 +85,9 @@ def write(form: Form, series: Series, floods: FloodFactors) -> None:
             "Cs/Cv, does not trust the record's own skew."
         )
     )
+    form.note(
+        local("The Cv of yearly flows is not for the site sheet, which needs that of daily ones.")
+    )
     form.part(local("Statistics"))
     regional = form.ask(
         local("Cs/Cv of the region, if known"), "record_cs_cv", None, CS_CV, optional=True
@@ -148,7 +151,7 @@ def write(form: Form, series: Series, floods: FloodFactors) -> None:
             ),
         ),
     ]
-    form.message("record_message", _first_that_holds(remarks))
+    form.message("record_message", first_that_holds(remarks))
     rare, largest = workings.constant("rare_flood_percent"), xl.MAX(flows)
     doubts = [
         (xl.NOT(has_flood), ""),
@@ -176,7 +179,7 @@ def write(form: Form, series: Series, floods: FloodFactors) -> None:
             ),
         ),
     ]
-    form.message("record_flood_caution", _first_that_holds(doubts))
+    form.message("record_flood_caution", first_that_holds(doubts))
     is_short = xl.AND(usable, n < workings.constant("short_record_years"))
     form.message(
         "record_caution",
@@ -209,13 +212,6 @@ def write(form: Form, series: Series, floods: FloodFactors) -> None:
     )
     _chart(form, workings, design, points, curve)
     form.sheet.print_area(0, FIRST_COLUMN, form.row + CHART_ROWS, len(WIDTHS) - 1)
-
-
-def _first_that_holds(remarks: list[tuple[Term, str]]) -> Term:
-    message = xl.term("")
-    for holds, text in reversed(remarks):
-        message = xl.IF(holds, text, message)
-    return message
 
 
 def _column_for_pasting(form: Form, count: int) -> Term:

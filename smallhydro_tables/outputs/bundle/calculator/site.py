@@ -9,7 +9,12 @@ from smallhydro_tables.core.physics import GRAVITY, HOURS_PER_YEAR
 from smallhydro_tables.core.release.store import constant, rows, rows_where
 from smallhydro_tables.outputs.bundle.calculator import terms as xl
 from smallhydro_tables.outputs.bundle.calculator.distribution import CS_CV, CV, Distribution, Series
-from smallhydro_tables.outputs.bundle.calculator.form import Form
+from smallhydro_tables.outputs.bundle.calculator.form import (
+    Form,
+    first_that_holds,
+    is_likely_percent,
+)
+from smallhydro_tables.outputs.bundle.calculator.pasted import Pasted
 from smallhydro_tables.outputs.bundle.calculator.pipe import Size, penstock
 from smallhydro_tables.outputs.bundle.calculator.sediment import particle_limit_mm, settling_mms
 from smallhydro_tables.outputs.bundle.calculator.terms import Term
@@ -30,6 +35,7 @@ RIGHT, DOLLARS = 3, "#,##0"
 
 class Site(NamedTuple):
     river: Distribution
+    pasted: Pasted
     mean_m3s: Term
     release_m3s: Term
     flow_m3s: Term
@@ -57,7 +63,7 @@ def _span(subject: str, name: str) -> Range:
     return Argument(subject, name).span
 
 
-def write(form: Form, series: Series) -> None:
+def write(form: Form, series: Series, pasted: Pasted) -> None:
     workings = series.workings
     form.note(
         local(
@@ -66,7 +72,7 @@ def write(form: Form, series: Series) -> None:
             "range turns red."
         )
     )
-    site = _site(form, series)
+    site = _site(form, series, pasted)
     form.part(local("2. Turbine"))
     # The turbines stand above the pipe on the sheet, but need its loss.
     turbine_row = form.row
@@ -74,10 +80,13 @@ def write(form: Form, series: Series) -> None:
     waterway = _penstock(form, workings, site)
     with form.back_at(turbine_row):
         machines = _turbines(form, workings, site, waterway)
-    power_kw, energy_mwh = _energy(form, workings, site, waterway, machines)
+    passes = workings.flag("turbine and pipe pass", waterway.passes, machines.suit)
+    failed = local("The turbine or the pipe fails a check above, so there is no energy or cost.")
+    form.message("site_failure", xl.IF(passes, "", failed))
+    power_kw, energy_mwh = _energy(form, workings, site, waterway, machines, passes)
     area_m2 = _basin(form, workings, site, machines)
     capital_usd = _cost(form, workings, site, waterway, machines, power_kw, area_m2)
-    _return(form, workings, capital_usd, energy_mwh, xl.AND(waterway.passes, machines.suit))
+    _return(form, workings, capital_usd, energy_mwh, passes)
     form.note(
         local(
             "Simpler than the report: the efficiency is constant and the pipe's loss is that of "
@@ -92,18 +101,18 @@ def write(form: Form, series: Series) -> None:
     )
 
 
-def _site(form: Form, series: Series) -> Site:
+def _site(form: Form, series: Series, pasted: Pasted) -> Site:
     form.part(local("1. River and site. Cv and Cs/Cv are of daily flows, not of annual means"))
     mean_m3s = form.ask(local("Mean flow, m³/s"), "site_mean_m3s", 1.3, _span("energy", "mean_m3s"))
-    river = Distribution.of(
-        series, form.ask("Cv", "site_cv", 0.9, CV), form.ask("Cs/Cv", "site_cs_cv", 2.5, CS_CV)
-    )
+    cv = form.ask("Cv", "site_cv", 0.9, CV)
+    river = Distribution.of(series, cv, form.ask("Cs/Cv", "site_cs_cv", 2.5, CS_CV))
     release_m3s = form.ask(
         local("Release, m³/s"), "site_sanitary_m3s", 0.13, _span("energy", "sanitary_m3s")
     )
     form.beside(RIGHT)
-    return Site(
+    site = Site(
         river,
+        pasted,
         mean_m3s,
         release_m3s,
         form.ask(
@@ -121,6 +130,22 @@ def _site(form: Form, series: Series) -> Site:
             _span("sediment", "temp_c"),
         ),
     )
+    yearly = local(
+        "This Cv looks like that of yearly flows, which gives far too much energy. Paste daily "
+        "flows on the sheet {sheet}.",
+        sheet=local("Daily flows"),
+    )
+    used = local(
+        "The flows on the sheet {sheet} are used, and not the mean and Cv above.",
+        sheet=local("Daily flows"),
+    )
+    is_steady = xl.N(xl.IF(pasted.is_used, pasted.cv, cv)) < series.workings.constant(
+        "least_daily_cv"
+    )
+    is_unsound = xl.AND(pasted.is_used, xl.NOT(pasted.is_sound))
+    remarks = [(is_unsound, used), (is_steady, yearly), (pasted.is_used, used)]
+    form.message("site_river_message", first_that_holds(remarks))
+    return site
 
 
 def _turbines(form: Form, workings: Workings, site: Site, waterway: Waterway) -> Machines:
@@ -223,6 +248,13 @@ def _penstock(form: Form, workings: Workings, site: Site) -> Waterway:
         is_wide,
         given,
     )
+    slowest_ms = workings.constant("slowest_pipe_ms")
+    form.verdict(
+        local("Not too wide: at least {velocity:g} m/s", velocity=slowest_ms.value),
+        "site_pipe_is_narrow",
+        pipe.velocity_ms >= slowest_ms,
+        given,
+    )
     form.beside(RIGHT)
     form.show(local("Velocity, m/s"), "site_velocity_ms", pipe.velocity_ms, given, digits="0.00")
     form.show(local("Loss of head, m"), "site_loss_m", pipe.loss_m, given, digits="0.00")
@@ -259,7 +291,7 @@ def _penstock(form: Form, workings: Workings, site: Site) -> Waterway:
 
 
 def _energy(
-    form: Form, workings: Workings, site: Site, waterway: Waterway, machines: Machines
+    form: Form, workings: Workings, site: Site, waterway: Waterway, machines: Machines, passes: Term
 ) -> tuple[Term, Term]:
     form.part(local("4. Energy"))
     efficiency = form.ask(
@@ -280,12 +312,19 @@ def _energy(
     share = site.river.usable_flow(
         site.flow_m3s / site.mean_m3s, site.release_m3s / site.mean_m3s, least_load / machines.units
     )
+    least_m3s = workings.cell("least flow", site.flow_m3s * least_load / machines.units)
+    pasted = site.pasted
+    has_statistics = xl.AND(site.river.covered, *form.conditions(site.mean_m3s))
     usable_m3s = form.show(
         local("Mean flow through the turbines, m³/s"),
         "site_usable_m3s",
-        site.mean_m3s * xl.MAX(share, 0),
-        site.river.covered,
-        site.mean_m3s,
+        xl.IF(
+            pasted.is_used,
+            pasted.usable_m3s(site.flow_m3s, site.release_m3s, least_m3s),
+            site.mean_m3s * xl.MAX(share, 0),
+        ),
+        xl.IF(pasted.is_used, pasted.is_sound, has_statistics),
+        passes,
         site.release_m3s,
         machines.is_known,
         digits=form.FOUR_DIGITS,
@@ -296,7 +335,7 @@ def _energy(
         "site_power_kw",
         kw_per_m3s * site.flow_m3s,
         efficiency,
-        waterway.is_known,
+        passes,
         digits="#,##0.0",
     )
     return power_kw, form.show(
@@ -409,7 +448,10 @@ def _cost(
         local("Length of the road, km"), "site_road_km", 1, _span("costs", "road_km")
     )
     is_priced = workings.flag(
-        "prices are sound", machines.is_known, *form.conditions(line_km, road_km, *prices.values())
+        "prices are sound",
+        machines.is_known,
+        xl.ISNUMBER(power_kw),
+        *form.conditions(line_km, road_km, *prices.values()),
     )
 
     formula = {
@@ -481,6 +523,11 @@ def _return(
         )
     ]
     form.verdict(local("Turbine and pipe pass their checks"), "site_ok", passes)
+    in_percent = workings.flag(
+        "rates are in per cent", *map(is_likely_percent, (discount, running))
+    )
+    form.verdict(local("Rates are in per cent: 8, not 0.08"), "site_in_percent", in_percent)
+    terms.append(in_percent)
     form.beside(RIGHT)
     annuity = workings.cell(
         "annuity",
