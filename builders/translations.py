@@ -50,6 +50,7 @@ def in_release() -> Found:
     texts += [
         cell for row in sht.table("prices")["unit", "description", "origin"].rows() for cell in row
     ]
+    texts += sht.table("arguments")["advice"].to_list()
     for text in filter(None, [*texts, *sht.table("basin_costs")["country"], "given"]):
         yield PACKAGE / "outputs/report/templates/site.html", text
 
@@ -61,6 +62,7 @@ def has_words(template: str) -> bool:
 def of_tables(known: set[str]) -> dict[str, str]:
     """The English text of each context. Columns of one name may share an entry."""
     texts = {f"text:{key}": text for key, text in locale("en")["text"].items()}
+    texts |= {f"keys:{key}": text for key, text in locale("en")["keys"].items()}
     for table in (each for each in current().resources.values() if not each.internal):
         texts |= {
             f"titles:{table.name}": table.title,

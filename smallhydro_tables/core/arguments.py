@@ -18,6 +18,7 @@ from smallhydro_tables.core.release.store import (
     shipped,
     using,
 )
+from smallhydro_tables.core.text import known_as, say
 
 COMMON = "common"
 UNBOUNDED = 1e300
@@ -72,7 +73,11 @@ class Argument:
             return self.usual
         number = self.span.require(value)
         if self.row["type"] == "integer" and not number.is_integer():
-            raise OutOfRangeError(f"{self.name}={number:g} is out of range. Use a whole number.")
+            values = {"name": known_as(self.name), "value": number}
+            allowed = say("Use a whole number.")
+            raise OutOfRangeError(
+                say("{name}={value:.12g} is out of range. {allowed}", **values, allowed=allowed)
+            )
         return number
 
     def about(self, *, with_default: bool = True) -> str:

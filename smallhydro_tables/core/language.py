@@ -113,8 +113,17 @@ def translated(text: str) -> str:
     """Text that `say` made, in the language spoken. Any other is the user's, and stays."""
     if not isinstance(text, Text) or spoken() == "en":
         return text
-    template = locale(spoken())["sentences"].get(text.template, text.template)
+    words = locale(spoken())
+    template = words["sentences"].get(text.template) or words["keys"].get(
+        text.template, text.template
+    )
     return _Translator().format(template, **text.values)
+
+
+def key_label(*names: str) -> str | None:
+    """The words for the first of these keys that has some, in the language spoken."""
+    labels = locale("en")["keys"] | locale(spoken())["keys"]
+    return next((labels[name] for name in names if name in labels), None)
 
 
 def local(template: str, /, **values: Any) -> str:

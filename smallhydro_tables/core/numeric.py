@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from smallhydro_tables.core.errors import InputError, OutOfRangeError
+from smallhydro_tables.core.text import joined, known_as, say
 
 if TYPE_CHECKING:
     import polars as pl
@@ -86,21 +87,28 @@ class Range:
 
     @property
     def allowed(self) -> str:
-        if self.high == 1e300:
-            words = f"above {self.low:g}" if self.excludes_low else f"of {self.low:g} or more"
-            words = f"a finite value {words}"
+        ends = {"low": self.low, "high": self.high}
+        if self.high == 1e300 and self.excludes_low:
+            words = say("Use a finite value above {low:g}.", **ends)
+        elif self.high == 1e300:
+            words = say("Use a finite value of {low:g} or more.", **ends)
         elif self.excludes_low:
-            words = f"a value above {self.low:g} and up to {self.high:g}"
+            words = say("Use a value above {low:g} and up to {high:g}.", **ends)
         else:
-            words = f"a value from {self.low:g} to {self.high:g}"
-        return f"Use {words}. {self.advice}".strip()
+            words = say("Use a value from {low:g} to {high:g}.", **ends)
+        return joined([words, say(self.advice)], " ") if self.advice else words
 
     def broken(self, given: Arguments) -> Flags:
         value = given[self.name]
         return (value < self.lowest) | (value > self.highest)
 
     def explain(self, given: Arguments) -> str:
-        return f"{self.name}={given[self.name]:.12g} is out of range. {self.allowed}"
+        return say(
+            "{name}={value:.12g} is out of range. {allowed}",
+            name=known_as(self.name),
+            value=given[self.name],
+            allowed=self.allowed,
+        )
 
     def require(self, value: Any) -> float:
         """The value as a float, for a calculation that takes single numbers only."""

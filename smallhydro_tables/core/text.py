@@ -22,6 +22,13 @@ def say(template: str, /, **values: Any) -> Text:
     return text
 
 
+def known_as(name: str, meaning: str | None = None) -> Text:
+    """A key or a column. English shows it as it is typed, and other languages say what it means."""
+    text = Text(name)
+    text.template, text.values = getattr(meaning, "template", name), {}
+    return text
+
+
 def joined(parts: Sequence[str], separator: str = ", ") -> Text:
     """Several texts as one, each still translatable."""
     template = separator.join(f"{{part{index}}}" for index in range(len(parts)))

@@ -14,7 +14,7 @@ from smallhydro_tables.core.names import codes, standard_name
 from smallhydro_tables.core.numeric import SLACK
 from smallhydro_tables.core.public import documented
 from smallhydro_tables.core.release.store import constant
-from smallhydro_tables.core.text import joined, say, warn
+from smallhydro_tables.core.text import joined, known_as, say, warn
 from smallhydro_tables.design.basin import formulas as basin
 from smallhydro_tables.design.basin import search
 from smallhydro_tables.design.basin.brief import Brief
@@ -121,10 +121,11 @@ def desander(
             )
         )
         warn(notes[-1])
-    if failed := checks.filter(~pl.col("ok"))["name"].to_list():
+    if failed := checks.filter(~pl.col("ok"))["name", "meaning"].rows():
         if width_m is None:
             raise NoBasinError(_explain_failures(checks))
-        notes.append(say("At this width these checks fail: {names}.", names=", ".join(failed)))
+        names = joined([known_as(name, say(meaning)) for name, meaning in failed])
+        notes.append(say("At this width these checks fail: {names}.", names=names))
 
     sizes_mm = np.unique([*SIEVES_MM, d_mm])
     sizes_mms = settling.settling_velocity(
@@ -295,7 +296,7 @@ def _explain_failures(nearest: pl.DataFrame) -> str:
     failures = [
         say(
             "{name} {rule} {limit:.4g} (the nearest design has {value:.4g})",
-            name=row["name"],
+            name=known_as(row["name"], say(row["meaning"])),
             rule=AT_MOST if row["rule"] == AT_MOST else AT_LEAST,
             limit=row["limit"],
             value=row["value"],

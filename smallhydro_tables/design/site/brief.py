@@ -10,7 +10,7 @@ import numpy as np
 from smallhydro_tables.core.arguments import HEAD_M
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.numeric import Range, positive
-from smallhydro_tables.core.text import collect_warnings, say
+from smallhydro_tables.core.text import collect_warnings, known_as, say
 from smallhydro_tables.design.site.file import Source, overlaid, read_inputs, resolve_paths
 from smallhydro_tables.design.site.findings import ASSUMED, IN_DOUBT, Finding, findings_of
 from smallhydro_tables.design.site.keys import require_key
@@ -115,7 +115,10 @@ def _has_seasons(inputs: Site, river: SiteRiver | None) -> bool:
     varying = [key for name, key in keys if np.ptp(inputs.get(name, {}).get(key, 0))]
     if varying and river and not river.has_seasons:
         raise InputError(
-            f"{varying[0]} changes by month, but the flows have no seasons. Give a dated record, "
-            "or each month's part of the year's water as monthly_shares in [flow]."
+            say(
+                "{name} changes by month, but the flows have no seasons. Give a dated record, or "
+                "each month's part of the year's water as monthly_shares in [flow].",
+                name=known_as(varying[0]),
+            )
         )
     return bool(varying)

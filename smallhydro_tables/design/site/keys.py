@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model
 
 from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.text import known_as, say
 
 
 def _number(value: object) -> float:
@@ -66,5 +67,11 @@ def picked(keys: Mapping[str, Any], *names: str) -> dict[str, Any]:
 
 def require_key(value: Any, key: str, where: str) -> Any:
     if value is None:
-        raise InputError(f"It needs {key} {where}. `smallhydro site --init` writes an example.")
+        raise InputError(
+            say(
+                "It needs {name} {where}. `smallhydro site --init` writes an example.",
+                name=known_as(key),
+                where=where,
+            )
+        )
     return value

@@ -13,7 +13,7 @@ from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.names import standard_name
 from smallhydro_tables.core.numeric import Array, positive
 from smallhydro_tables.core.release.store import constant, per_release
-from smallhydro_tables.core.text import collect_warnings, message_of, say
+from smallhydro_tables.core.text import collect_warnings, known_as, message_of, say
 from smallhydro_tables.design.energy.hours import MONTH_HOURS, hours_by_month, hours_by_year
 from smallhydro_tables.design.energy.rivers import River
 from smallhydro_tables.design.hydrology import seasons
@@ -238,7 +238,12 @@ def _flows(
     if statistics.keys() == set(STATISTICS) and "analogue" not in inputs:
         return FlowRegime(**statistics)
     if "file" not in keys or keys.keys() & {"mean_m3s", "cv"}:
-        raise InputError("[flow] needs either a file, or mean_m3s, cv and cs_cv, and not both.")
+        raise InputError(
+            say(
+                "[flow] needs either a {name}, or mean_m3s, cv and cs_cv, and not both.",
+                name=known_as("file"),
+            )
+        )
     record, analogue = read(keys), inputs.get("analogue", {})
     if analogue := analogue | ({"file": keys["analogue"]} if keys.get("analogue") else {}):
         record = extend_flows(record, read(analogue))

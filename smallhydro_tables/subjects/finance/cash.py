@@ -13,7 +13,7 @@ from smallhydro_tables.core.arguments import Argument
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.numeric import Array, Numbers, Range, as_floats
 from smallhydro_tables.core.public import documented
-from smallhydro_tables.core.text import joined, say, warn
+from smallhydro_tables.core.text import joined, known_as, say, warn
 from smallhydro_tables.subjects.finance import years as yearly
 from smallhydro_tables.subjects.finance.lookups import DISCOUNT_PERCENT, OM_PERCENT, YEARS
 from smallhydro_tables.subjects.finance.years import Terms
@@ -108,7 +108,11 @@ def twelve(allowed: Range, given: Any) -> Array:
     values = np.ravel(as_floats(allowed.name, given))
     if values.size not in (1, 12):
         raise InputError(
-            f"{allowed.name} must be one number, or twelve from January, not {values.size}."
+            say(
+                "{name} must be one number, or twelve from January, not {count}.",
+                name=known_as(allowed.name),
+                count=values.size,
+            )
         )
     return np.resize([allowed.require(float(each)) for each in values], 12)
 

@@ -8,7 +8,7 @@ import numpy as np
 from smallhydro_tables.core.arguments import Argument
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.numeric import Array, Floats
-from smallhydro_tables.core.text import say
+from smallhydro_tables.core.text import known_as, say
 from smallhydro_tables.subjects.finance.formulas import annuity
 
 # A rate below this was probably meant as a share.
@@ -59,13 +59,13 @@ class Terms:
 
     def cautions(self) -> list[str]:
         rates = {
-            say("discount_percent"): self.discount_percent,
-            say("loan_percent"): self.loan_percent,
-            say("tax_percent"): self.tax_percent,
-            say("inflation_percent"): self.inflation_percent,
+            "discount_percent": self.discount_percent,
+            "loan_percent": self.loan_percent,
+            "tax_percent": self.tax_percent,
+            "inflation_percent": self.inflation_percent,
         }
         cautions: list[str] = [
-            say("{name} is under 0.5 %. It is in per cent: write 8, not 0.08.", name=name)
+            say("{name} is under 0.5 %. It is in per cent: write 8, not 0.08.", name=known_as(name))
             for name, percent in rates.items()
             if 0 < percent < LEAST_LIKELY_PERCENT
         ]
@@ -86,8 +86,12 @@ def terms_of(stated: Mapping[str, object]) -> Terms:
     terms, has_later = Terms(**numbers), stated.get("later_tariff_usd_per_kwh") is not None
     if terms.loan_share and not 1 <= terms.loan_years <= terms.years:
         raise InputError(
-            f"A loan needs loan_years from 1 to the plant's life of {terms.years:g} years, not "
-            f"{terms.loan_years:g}."
+            say(
+                "A loan needs {name} from 1 to the plant's life of {years:g} years, not {value:g}.",
+                name=known_as("loan_years"),
+                years=terms.years,
+                value=terms.loan_years,
+            )
         )
     if has_later and "tariff_years" not in numbers:
         raise InputError("later_tariff_usd_per_kwh needs tariff_years, after which it applies.")
