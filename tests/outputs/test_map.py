@@ -23,7 +23,9 @@ def agrees(page, root):
         flow_m3s = sht.section_flow(width_m, depth_m, velocity_ms)
         assert float(page.inner_text("#flow")) == pytest.approx(flow_m3s, rel=5e-4)
         powers = page.locator("#powers td:last-child").all_inner_texts()
-        expected = sht.turbine_power(["banki", "propeller", "diagonal"], flow_m3s, head_m)
+        heads_m = {"banki": (5, 200), "propeller": (2, 40), "diagonal": (5, 200)}
+        made = [name for name, (low, high) in heads_m.items() if low <= head_m <= high]
+        expected = [sht.turbine_power(name, flow_m3s, head_m) for name in made]
         assert [float(power) for power in powers] == pytest.approx(expected, rel=5e-4)
         units = sht.select_units(head_m, flow_m3s, catalog=root / "examples/catalog.csv")
         shown = page.locator("#units td:first-child").all_inner_texts()
@@ -161,3 +163,10 @@ def test_what_the_released_page_saved_still_loads(page, agrees, root):
     page.reload()
     assert (page.input_value("#river"), page.input_value("[name=section]")) == ("Чу", '=Брід, "1"')
     agrees(2.5, 0.4, 0.9, 12)
+
+
+def test_no_propeller_is_offered_at_a_high_head(page):
+    page.locator("#markers").get_by_label(sht.table("sections")["section"][0]).click()
+    for head_m, types in ((30, ["Banki", "propeller", "diagonal"]), (160, ["Banki", "diagonal"])):
+        page.get_by_label("Head, m").fill(str(head_m))
+        assert page.locator("#powers td:first-child").all_inner_texts() == types

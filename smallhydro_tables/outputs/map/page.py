@@ -6,7 +6,7 @@ from smallhydro_tables.core.cells import FORMULA_START
 from smallhydro_tables.core.language import Language, local, local_number, speaking
 from smallhydro_tables.core.numeric import SLACK
 from smallhydro_tables.core.physics import GRAVITY
-from smallhydro_tables.core.release.store import constant
+from smallhydro_tables.core.release.store import constant, rows_where
 from smallhydro_tables.core.tables import table
 from smallhydro_tables.outputs import pages
 from smallhydro_tables.reading.named.catalog import units_with
@@ -23,6 +23,7 @@ def map_page(catalog: Any = None, lang: str = "en") -> str:
                 if lang == "en"
                 else Language(lang).value(row["turbine"]),
                 "efficiency": row["efficiency"],
+                "heads_m": _heads_m(row["turbine"]),
             }
             for row in table("turbine_types").to_dicts()
         ],
@@ -42,6 +43,13 @@ def map_page(catalog: Any = None, lang: str = "en") -> str:
         }
         release |= {"words": _messages(), "measures": measures, "decimalMark": local_number(".")}
         return pages.render("map.html", release=release)
+
+
+def _heads_m(turbine: str) -> tuple[float, float]:
+    if turbine == "diagonal":
+        return constant("diagonal_min_head_m"), constant("diagonal_max_head_m")
+    row = rows_where("turbine_ranges", turbine=turbine)[0]
+    return row["micro_min_head_m"], row["max_head_m"]
 
 
 def _messages() -> dict[str, str]:

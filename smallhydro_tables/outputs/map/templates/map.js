@@ -39,7 +39,7 @@ function showResults(section) {
   const flow = sectionFlow(width, depth, velocity);
   byId("flow").textContent = marked(rounded(flow));
   byId("powers").replaceChildren(
-    ...release.turbines.map((type) =>
+    ...release.turbines.filter((type) => typeSuits(type, head)).map((type) =>
       tableRow([type.name, type.efficiency, rounded(release.gravity * flow * head * type.efficiency)]),
     ),
   );
