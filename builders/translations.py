@@ -41,7 +41,7 @@ def in_templates() -> Found:
 
 
 def in_release() -> Found:
-    """The cells that a report's appendix quotes."""
+    """The cells that reports and the book quote."""
     settings = described(sht.desander(1, 100, "francis").settings)
     used = {"local_share", "least_fittings_k", "river_temp_c"}.union(*PIPE_CONSTANTS.values())
     constants = [row for row in sht.table("constants").to_dicts() if row["name"] in used]
@@ -50,7 +50,7 @@ def in_release() -> Found:
     texts += [
         cell for row in sht.table("prices")["unit", "description", "origin"].rows() for cell in row
     ]
-    texts += sht.table("arguments")["advice"].to_list()
+    texts += [*sht.table("arguments")["advice"], *sht.table("turbine_ranges")["note"]]
     for text in filter(None, [*texts, *sht.table("basin_costs")["country"], "given"]):
         yield PACKAGE / "outputs/report/templates/site.html", text
 

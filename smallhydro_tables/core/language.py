@@ -17,7 +17,12 @@ from smallhydro_tables.core.text import Text, say
 
 LANGUAGES = ("en", "ru", "uk")
 # Columns whose values are standard names, not free text.
-NAMED = ("turbine", "method", "country", "name_en", "lining")
+NAMED = (
+    *("turbine", "formula_of", "method", "country", "name_en"),
+    *("lining", "made", "rule", "basis", "source_id"),
+)
+# Columns of prose, of which the catalogue may have some cells.
+PROSE = ("description", "origin", "unit", "note")
 
 
 def catalogue_path(code: str) -> Path:
@@ -46,6 +51,7 @@ class Language:
         require_choice("lang", code, LANGUAGES)
         self.code = code
         self._words = locale(code)
+        self._names = {} if code == "en" else self._words["keys"] | self._words["values"]
         self.text: dict[str, str] = {"translation": ""} | locale("en")["text"] | self._words["text"]
 
     def _word(self, section: str, key: str, fallback: Any) -> Any:
@@ -58,7 +64,7 @@ class Language:
         return self._word("descriptions", table, current().resource(table).description)
 
     def value(self, name: str) -> str:
-        return self._word("values", name, name)
+        return self._names.get(name, name)
 
     def unit(self, unit: str) -> str:
         return self._word("units", unit, unit)
@@ -83,7 +89,11 @@ class Language:
             ]
             return pl.DataFrame(rows, schema=frame.schema)
         named = [column for column in NAMED if column in frame.columns]
-        return frame.with_columns(pl.col(named).replace(self._words["values"]))
+        prose = [column for column in PROSE if column in frame.columns]
+        return frame.with_columns(
+            pl.col(named).replace(self._names),
+            pl.col(prose).replace(self._words["sentences"] | self._words["units"]),
+        )
 
 
 _spoken: ContextVar[str] = ContextVar("language", default="en")

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from smallhydro_tables.core.errors import InputError
-from smallhydro_tables.core.text import say
+from smallhydro_tables.core.text import known_as, say
 from smallhydro_tables.reading.words.lists import COLUMNS, UNITS, normal, whole
 from smallhydro_tables.reading.words.vocabulary import is_unit, unit_size
 
@@ -106,5 +106,5 @@ def size_of_unit(role: str, header: str, notes: list[str]) -> float:
             f"The unit of {header!r} is not known. Convert it and name the column {role}."
         )
     if size not in (None, 1):
-        notes.append(say("Converted {header} to {role}.", header=repr(header), role=role))
+        notes.append(say("Converted {header} to {role}.", header=repr(header), role=known_as(role)))
     return size or 1

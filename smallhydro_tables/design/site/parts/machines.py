@@ -13,7 +13,7 @@ from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.names import codes, simplified, standard_name
 from smallhydro_tables.core.numeric import Array, Floats
 from smallhydro_tables.core.release.store import constant, rows, rows_where
-from smallhydro_tables.core.text import joined, say
+from smallhydro_tables.core.text import joined, known_as, say
 from smallhydro_tables.design.energy import options
 from smallhydro_tables.design.energy.annual import AVAILABILITY, results
 from smallhydro_tables.design.energy.plant import Plant
@@ -79,13 +79,13 @@ class Machines(Part):
                 raise InputError(
                     "[restrictions] takes sanitary_m3s or environmental_rule, not both."
                 )
-            flows = require_key(river, "[flow]", "for environmental_rule").flows
+            flows = require_key(river, "a [flow] section", "for environmental_rule").flows
             keys["sanitary_m3s"] = environmental_flow(flows, rule)
             self.notes.append(
                 say(
                     "The release follows the rule {rule}, taken second-hand. The permit may ask "
                     "for another.",
-                    rule=rule,
+                    rule=known_as(standard_name("rule", rule)),
                 )
             )
         # A stated efficiency or a maker's curve takes the place of the type's own curve.
