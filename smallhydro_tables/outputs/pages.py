@@ -8,7 +8,7 @@ from typing import Any
 import jinja2
 
 from smallhydro_tables.core.cells import readable
-from smallhydro_tables.core.language import local, local_number, spoken, translated
+from smallhydro_tables.core.language import key_label, local, local_number, spoken, translated
 from smallhydro_tables.core.release.store import current
 
 
@@ -44,7 +44,7 @@ def _environment() -> jinja2.Environment:
     environment.filters.update(
         readable=readable, rounded=_rounded, estimate=_estimate, translated=translated
     )
-    environment.globals.update(t=local, spoken=spoken)
+    environment.globals.update(t=local, spoken=spoken, key_label=key_label)
     return environment
 
 

@@ -32,6 +32,7 @@ def test_every_file_is_listed_and_verifies(bundle):
     report = sht.verify(bundle)
     assert (report.problems, report.files) == ((), len(files))
     assert {path.stem for path in (bundle / "csv").iterdir()} == set(PUBLIC)
+    assert bundle / "map.html" in files
     assert sht.open_release(bundle).particle_limit("francis", 120) == 0.25
 
 

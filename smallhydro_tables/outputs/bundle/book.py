@@ -6,15 +6,19 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from smallhydro_tables.core import charts
-from smallhydro_tables.core.language import Language
+from smallhydro_tables.core.language import Language, spoken
 from smallhydro_tables.outputs import pages
 from smallhydro_tables.outputs.bundle.layout import Block, Cell, Page
 from smallhydro_tables.subjects import gathered
 
 FIGURES = gathered("pages", "FIGURES")
 COLUMNS_ON_A_PAGE = 14
+# Fewer rows fit where text may wrap.
+ROWS_ON_A_PAGE, WORDY_ROWS_ON_A_PAGE = 60, 30
 # Evidence to query, not values to read: it would add forty pages of misprints.
 LEFT_OUT = ("published_values",)
+# A translated book leaves out a table that is in English alone, and a first column of keys.
+IN_ENGLISH, KEYED = ("constants",), ("prices",)
 
 
 def write_book(path: Path, tables: list[Page], words: Language) -> None:
@@ -30,15 +34,31 @@ def write_book(path: Path, tables: list[Page], words: Language) -> None:
         tables=tables,
         figures=figures,
         parts=_parts,
-        left_out=LEFT_OUT,
+        left_out=LEFT_OUT + IN_ENGLISH * (words.code != "en"),
     )
     path.write_text(html, encoding="utf-8")
 
 
 def _parts(page: Page) -> Iterator[tuple[list[Cell], Block]]:
+    """Blocks with their headers, none longer than a page, so that the pages can be counted."""
+    for header, block in _strips(page):
+        is_wordy = any(isinstance(cell.value, str) for row in block.rows for cell in row)
+        for start, end in _evenly(
+            len(block.rows), WORDY_ROWS_ON_A_PAGE if is_wordy else ROWS_ON_A_PAGE
+        ):
+            yield header, Block(block.caption, block.rows[start:end])
+
+
+def _evenly(count: int, most: int) -> list[tuple[int, int]]:
+    size = math.ceil(count / math.ceil(count / most)) if count else 1
+    return [(start, start + size) for start in range(0, count, size)]
+
+
+def _strips(page: Page) -> Iterator[tuple[list[Cell], Block]]:
     """Blocks with their headers, cut to the width of the paper and without empty rows."""
     if not page.crossed:
-        yield from ((page.header, block) for block in page.blocks)
+        first = int(page.name in KEYED and spoken() != "en")
+        yield page.header[first:], Block("", [row[first:] for row in page.blocks[0].rows])
         return
     for block in page.blocks:
         filled = [
@@ -46,9 +66,8 @@ def _parts(page: Page) -> Iterator[tuple[list[Cell], Block]]:
             for column in range(1, len(page.header))
             if any(row[column].is_number for row in block.rows)
         ]
-        size = math.ceil(len(filled) / math.ceil(len(filled) / COLUMNS_ON_A_PAGE))
-        for start in range(0, len(filled), size):
-            columns = [0, *filled[start : start + size]]
+        for start, end in _evenly(len(filled), COLUMNS_ON_A_PAGE):
+            columns = [0, *filled[start:end]]
             rows = [[row[column] for column in columns] for row in block.rows]
             rows = [row for row in rows if any(cell.is_number for cell in row[1:])]
             yield [page.header[column] for column in columns], Block(block.caption, rows)

@@ -20,6 +20,7 @@ from smallhydro_tables.outputs.bundle.calculator.workings import TABLES
 from smallhydro_tables.outputs.bundle.delivery import README, delivering
 from smallhydro_tables.outputs.bundle.workbook import write_workbook
 from smallhydro_tables.outputs.csv_files import CSV_STYLES, write_csv
+from smallhydro_tables.outputs.map.page import map_page
 from smallhydro_tables.query.connection import write_database
 from smallhydro_tables.version import __version__
 
@@ -81,7 +82,7 @@ def export(
         sheets = printed + [layout.page(name, words) for name in TABLES if name not in public]
         writers: dict[str, Callable[[], None]] = {
             "xlsx": lambda: write_workbook(fresh / "tables.xlsx", sheets, words),
-            "html": lambda: write_book(fresh / "tables.html", printed, words),
+            "html": lambda: _write_pages(fresh, printed, words),
             "duckdb": lambda: write_database(fresh / "smallhydro.duckdb"),
             "parquet": lambda: _copy_release(fresh, list(chosen)),
             "csv": lambda: _write_csv_files(fresh / "csv", public, csv_style),
@@ -101,6 +102,11 @@ def _listed(names: Sequence[str] | None) -> list[str]:
     """Names from a list or from comma-separated text, each once."""
     joined = names if isinstance(names, str) else ",".join(names or ())
     return list(dict.fromkeys(joined.replace(",", " ").split()))
+
+
+def _write_pages(folder: Path, printed: list[layout.Page], words: Language) -> None:
+    write_book(folder / "tables.html", printed, words)
+    (folder / "map.html").write_text(map_page(lang=words.code), encoding="utf-8")
 
 
 def _copy_release(folder: Path, names: list[str]) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from smallhydro_tables.core.cells import readable
-from smallhydro_tables.core.language import Language
+from smallhydro_tables.core.language import Language, local_number
 from smallhydro_tables.core.printed import Crossing
 from smallhydro_tables.core.release.store import current, rows_where
 from smallhydro_tables.subjects import gathered
@@ -31,9 +31,12 @@ class Cell:
         return isinstance(self.value, int | float)
 
     def __str__(self) -> str:
+        if not self.is_number:
+            return readable(self.value)
         if self.scientific:
-            return f"{self.value:.1e}"
-        return readable(self.value) if self.decimals is None else f"{self.value:.{self.decimals}f}"
+            return local_number(f"{self.value:.1e}")
+        fixed = self.decimals is not None
+        return local_number(f"{self.value:.{self.decimals}f}" if fixed else readable(self.value))
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,8 @@ def page(name: str, words: Language) -> Page:
         if "valid" in frame.columns:
             notes.append(words.text["marked"])
         values = frame[crossing.across].unique().sort().to_list()
-        header = [Cell(f"{crossing.down} \\ {crossing.across}"), *map(Cell, values)]
+        corner = f"{crossing.down} \\ {crossing.across}" if words.code == "en" else "↓ →"
+        header = [Cell(corner), *map(Cell, values)]
         blocks = list(_blocks(name, frame, crossing, values, words))
     else:
         header = [Cell(words.header(name, column)) for column in frame.columns]
@@ -93,13 +97,13 @@ def _notes(name: str, frame: pl.DataFrame, words: Language) -> list[str]:
     numeric = [column for column in frame.columns if frame[column].dtype.is_float()]
     inputs = [column for column in numeric if column in resource.key] or numeric[:3]
     spans = [
-        f"{words.header(name, column)}: "
-        f"{readable(frame[column].min())} … {readable(frame[column].max())}"
+        f"{words.header(name, column)}: {Cell(frame[column].min())} … {Cell(frame[column].max())}"
         for column in inputs
     ]
     errata = words.table("errata").filter(pl.col("tables").str.split(", ").list.contains(name))
     listed = f"{'; '.join(errata['location'])}. {text['errata_mended']}"
-    about = f"{words.description(name)} {text['release']} {store.version}, {name}."
+    own_name = f", {name}" if words.code == "en" else ""
+    about = f"{words.description(name)} {text['release']} {store.version}{own_name}."
     if not resource.source_ids and errata.is_empty():
         return [about]
     return [
@@ -116,7 +120,7 @@ def _blocks(
     groups = frame.group_by(crossing.blocks or pl.lit(0), maintain_order=True)
     for key, group in groups:
         labels = [
-            f"{words.header(name, column)} = {readable(value)}"
+            f"{words.header(name, column)} = {Cell(value)}"
             for column, value in zip(crossing.blocks, key, strict=False)
         ]
         for column in crossing.cells:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from smallhydro_tables.core.charts import percents_across_the_paper, probability_paper
-from smallhydro_tables.core.language import Language
+from smallhydro_tables.core.language import Language, local
 from smallhydro_tables.core.printed import Crossing, label_axes
 from smallhydro_tables.subjects.flow import lookups as flow
 
@@ -24,7 +24,7 @@ CROSSINGS = {
 def _density(axes: Any, words: Language) -> None:
     kp = np.linspace(0.01, 3, 300)
     for cv in CVS:
-        axes.plot(kp, flow.density(kp, cv, RATIO), label=f"Cv = {cv:g}")
+        axes.plot(kp, flow.density(kp, cv, RATIO), label=local("Cv = {cv:g}", cv=cv))
     axes.set(xlim=(0, 3), ylim=(0, 2.2))
     label_axes(axes, words, "km_density", "kp", "density", title=f"Cs/Cv = {RATIO}")
 
@@ -32,7 +32,7 @@ def _density(axes: Any, words: Language) -> None:
 def _ordinates(axes: Any, words: Language) -> None:
     p_percent = percents_across_the_paper(100)
     for cv in CVS:
-        axes.plot(p_percent, flow.ordinate(p_percent, cv, RATIO), label=f"Cv = {cv:g}")
+        axes.plot(p_percent, flow.ordinate(p_percent, cv, RATIO), label=local("Cv = {cv:g}", cv=cv))
     probability_paper(axes)
     axes.set_ylim(0, 8)
     label_axes(axes, words, "km_ordinates", "p_percent", "kp", title=f"Cs/Cv = {RATIO}")
