@@ -168,7 +168,7 @@ def test_formulas_use_only_old_functions(workbook):
 
 def test_tables_are_laid_out_as_in_a_handbook(bundle):
     book = openpyxl.load_workbook(bundle / "tables.xlsx")
-    assert book.sheetnames[:5] == [*CALCULATORS, "Contents", "km_density"]
+    assert book.sheetnames[:7] == [*CALCULATORS, "Contents", "km_density"]
     internal = set(sht.tables().filter("internal")["name"])
     read_by_formulas = {"bias_corrections", "water"}
     assert internal & set(book.sheetnames) == read_by_formulas
@@ -346,7 +346,7 @@ def test_the_site_sheet_agrees_with_python(recalculated):
             expected, rel=1e-3
         ), given
         assert read(book, "site_npv_usd") == pytest.approx(money.npv_usd, abs=1e-3 * capital)
-    assert len(verdicts) == 4
+    assert len(verdicts) == 5
 
 
 def test_a_wrong_input_of_a_site_reaches_no_return(recalculated):
@@ -386,7 +386,8 @@ def test_formulas_are_locked_without_a_password_and_read_the_releases_sheets(wor
     for sheet in (book[name] for name in [*CALCULATORS, "Calculator data", "constants"]):
         assert sheet.protection.sheet and not sheet.protection.password
         assert all(cell.protection.locked for row in sheet for cell in row if cell.data_type == "f")
-    inputs = [named(book, name) for name in book.defined_names if name.startswith("in_")]
+    inputs = [named(book, name) for name in book.defined_names if re.match("in_(?!pasted)", name)]
+    inputs += [book["Daily flows"].column_dimensions[column] for column in "AB"]
     assert not any(np.ravel(cell)[-1].protection.locked for cell in inputs)
     behind = " ".join(str(cell) for row in book["Calculator data"].values for cell in row)
     assert all(f"{name}!" in behind for name in ("constants", "water", "pe_pipes", "prices"))

@@ -79,7 +79,7 @@ class Form:
     def part(self, title: str) -> None:
         self._new_band()
         self.sheet.write_string(self.row, self.column, title, self.styles("caption"))
-        self.sheet.set_row(self.row, 19)
+        self.sheet.set_row(self.row, 17.5)
         self.row = self._top = self.row + 1
 
     def beside(self, column: int) -> None:
