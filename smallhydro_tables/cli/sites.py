@@ -29,6 +29,7 @@ from smallhydro_tables.subjects.units.commands import catalog
 
 # A search that takes longer shows its progress.
 PATIENCE_S = 2
+REPORT_ENDINGS = (".html", ".htm", ".json", ".docx", ".dxf")
 
 
 def optimising(function: Any) -> Any:
@@ -41,9 +42,9 @@ def optimising(function: Any) -> Any:
     return click.option("--optimise", is_flag=True, help=search)(function)
 
 
-def _write(path: Path, text: str) -> None:
+def _write(path: Path, content: str | bytes) -> None:
     with replacing(path) as fresh:
-        fresh.write_text(text, encoding="utf-8")
+        fresh.write_bytes(content.encode() if isinstance(content, str) else content)
     note(f"Wrote {path}")
 
 
@@ -89,7 +90,8 @@ def desander(changes: tuple[str, ...], style: str, **options: Any) -> None:
     "-o",
     "--output",
     type=PATH,
-    help="By default the report stands beside FILE, and JSON is printed.",
+    help="A .html or .docx report, .dxf drawings or .json. By default the report stands beside "
+    "FILE, and JSON is printed.",
 )
 @click.option(
     "--init", is_flag=True, help="Write a commented example to FILE (site.toml by default)."
@@ -120,8 +122,8 @@ def site(
     if file is None:
         raise click.UsageError("Give a site FILE. To write an example: smallhydro site --init")
     style = "json" if output and output.suffix.lower() == ".json" else style
-    require_ending(output, *((".json", ".txt") if style == "json" else (".html", ".htm", ".json")))
-    from smallhydro_tables.outputs.report import site_report
+    require_ending(output, *((".json", ".txt") if style == "json" else REPORT_ENDINGS))
+    from smallhydro_tables.outputs.report import files, site_report
 
     optimum = _optimum(file, objective) if optimise or objective else None
     design = optimum.best if optimum else sht.design_site(file)
@@ -134,7 +136,7 @@ def site(
             output, json.dumps(site_report.as_json(design, optimum), indent=1, ensure_ascii=False)
         )
     else:
-        _write(output, site_report.as_html(design, optimum, lang))
+        _write(output, files.content(output.suffix.lower(), design, optimum, lang))
     note(*(f"Warning: {line}" for line in design.warnings))
 
 

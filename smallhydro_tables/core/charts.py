@@ -1,7 +1,9 @@
 """One look for every figure, and its output as inline SVG or as a file."""
 
+import base64
 import io
 import os
+import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -42,11 +44,18 @@ STYLE: Any = {
     "grid.alpha": 0.3,
     "legend.fontsize": 8,
 }
+# Matplotlib's settings belong to the whole process.
+_ONE_AT_A_TIME = threading.RLock()
 
 
 def svg(draw: Drawing, size_in: tuple[float, float] = SIZE_IN) -> Markup:
     text = _rendered(draw, "svg", size_in).decode()
     return Markup(text[text.index("<svg") :])
+
+
+def png(draw: Drawing, size_in: tuple[float, float] = SIZE_IN) -> Markup:
+    encoded = base64.b64encode(_rendered(draw, "png", size_in)).decode()
+    return Markup('<img src="data:image/png;base64,{}">').format(encoded)
 
 
 def save(draw: Drawing | Sequence[Drawing], path: Path) -> None:
@@ -61,10 +70,11 @@ def save(draw: Drawing | Sequence[Drawing], path: Path) -> None:
 def _rendered(draw: Drawing | Sequence[Drawing], kind: str, size_in: tuple[float, float]) -> bytes:
     panels = draw if isinstance(draw, Sequence) else [draw]
     # The user's own settings, such as text.usetex, are set aside.
-    with matplotlib.style.context(["default", STYLE]):
+    with _ONE_AT_A_TIME, matplotlib.style.context(["default", STYLE]):
         figure = Figure(figsize=(size_in[0], size_in[1] * len(panels) ** 0.7), layout="constrained")
         for index, panel in enumerate(panels, start=1):
-            panel(axes := figure.add_subplot(len(panels), 1, index))
+            panel(figure.add_subplot(len(panels), 1, index))
+        for axes in figure.axes:
             for axis in (axes.xaxis, axes.yaxis):
                 if isinstance(axis.get_major_formatter(), ScalarFormatter):
                     axis.set_major_formatter(_plain_number)

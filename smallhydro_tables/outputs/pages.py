@@ -12,7 +12,7 @@ from smallhydro_tables.core.language import key_label, local, local_number, spok
 from smallhydro_tables.core.release.store import current
 
 
-def _rounded(value: Any, digits: int = 4) -> str:
+def rounded(value: Any, digits: int = 4) -> str:
     """Any cell, in the language spoken."""
     if isinstance(value, bool):
         return local("yes") if value else local("no")
@@ -23,11 +23,11 @@ def _rounded(value: Any, digits: int = 4) -> str:
     return translated(value) if isinstance(value, str) else readable(value, digits)
 
 
-def _estimate(value: float) -> str:
+def estimate(value: float, digits: int = 3) -> str:
     """An estimate deserves three digits."""
-    if not math.isfinite(value) or abs(value) < 100:
-        return _rounded(float(value), 3)
-    return local_number(f"{float(f'{value:.3g}'):,.0f}").replace("-", "−")
+    if not math.isfinite(value) or abs(value) < 10 ** (digits - 1):
+        return rounded(float(value), digits)
+    return local_number(f"{float(f'{value:.{digits}g}'):,.0f}").replace("-", "−")
 
 
 @functools.cache
@@ -42,7 +42,7 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(
-        readable=readable, rounded=_rounded, estimate=_estimate, translated=translated
+        readable=readable, rounded=rounded, estimate=estimate, translated=translated
     )
     environment.globals.update(t=local, spoken=spoken, key_label=key_label)
     return environment

@@ -63,11 +63,8 @@ SITES = [
 @pytest.mark.parametrize("site", range(len(SITES)))
 def test_a_report_has_no_english_and_no_decimal_point(site, lang, tab):
     tab.set_content(site_report.as_html(sht.design_site(SITES[site]), lang=lang))
-    # Citations, and the keys and values of the site file, stay as they are.
-    tab.evaluate(
-        "document.querySelectorAll('#sources, #inputs, #assumptions "
-        "td:first-child').forEach(each => each.remove())"
-    )
+    # Citations and a file's path stay as they are.
+    tab.evaluate("document.querySelector('#sources').remove()")
     text = tab.evaluate(
         "[document.body.innerText, ...[...document.querySelectorAll('svg text')].map(each => "
         "each.textContent)].join('\\n')"
@@ -75,6 +72,7 @@ def test_a_report_has_no_english_and_no_decimal_point(site, lang, tab):
     # So do the words quoted from the gauge file.
     text = re.sub(r"1\.2\.0|2\.01\.14|'[^'\n]*Ten-day mean flow in m3/s'", "", text)
     assert re.findall(r"\b[a-z]{2,} [a-z]{2,}\b.*", text) == re.findall(r".*\d\.\d.*", text) == []
+    assert re.findall(r"\w+_\w+|--[a-z]+|\[[a-z]+\]", text.replace(str(GAUGE), "")) == []
     assert "модел" in tab.inner_text("#summary")
 
 
@@ -95,3 +93,9 @@ def test_the_catalogue_is_up_to_date_and_complete(lang):
         if message.id and (message.fuzzy or not message.string)
     ]
     assert open_entries == []
+
+
+def test_no_translation_names_a_key_or_a_flag(lang):
+    texts = [text for section in locale(lang).values() for text in section.values()]
+    raw = r"[a-z]_[a-z]|--[a-z]|\[[a-z]+\]|`"
+    assert [text for text in texts if re.search(raw, re.sub(r"{[^}]*}", "", text))] == []

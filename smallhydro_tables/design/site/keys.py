@@ -69,9 +69,8 @@ def require_key(value: Any, key: str, where: str) -> Any:
     if value is None:
         raise InputError(
             say(
-                "It needs {name} {where}. `smallhydro site --init` writes an example.",
-                name=known_as(key),
-                where=where,
+                "It needs {name}. `smallhydro site --init` writes an example.",
+                name=known_as(f"{key} {where}", known_as(key)),
             )
         )
     return value

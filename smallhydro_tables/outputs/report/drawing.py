@@ -1,11 +1,9 @@
-"""The basin's dimensioned plan and section."""
+"""Dimensioned drawings of the basin and the winter intake, in metres."""
 
-from typing import Any
-
-from smallhydro_tables.core.language import local, local_number
+from smallhydro_tables.core.language import local
 from smallhydro_tables.design.basin.result import Desander
-
-CONCRETE, WATER, SAND = "#9a9a9a", "#cfe6f7", "#e3cf9f"
+from smallhydro_tables.outputs.report.sheet import Sheet, box, level
+from smallhydro_tables.subjects.intake.lookups import WinterIntake
 
 
 def _stations(basin: Desander) -> tuple[float, float, float, float]:
@@ -14,175 +12,132 @@ def _stations(basin: Desander) -> tuple[float, float, float, float]:
     return basin.inlet_length_m, end, end + basin.wall_m, basin.total_length_m - basin.wall_m
 
 
-def _dimension(
-    axes: Any, start: tuple[float, float], end: tuple[float, float], metres: float
-) -> None:
-    axes.annotate(
-        "", start, end, arrowprops={"arrowstyle": "<->", "shrinkA": 0, "shrinkB": 0, "lw": 0.7}
-    )
-    middle, upright = ((start[0] + end[0]) / 2, (start[1] + end[1]) / 2), start[0] == end[0]
-    axes.annotate(
-        local_number(f"{metres:.2f}"),
-        middle,
-        xytext=(4, 0) if upright else (0, 3),
-        textcoords="offset points",
-        ha="left" if upright else "center",
-        va="center" if upright else "bottom",
-        size=8,
-    )
-
-
-def _frame(axes: Any, basin: Desander, low: float, high: float) -> None:
-    axes.set(xlim=(-0.1 * basin.total_length_m, 1.2 * basin.total_length_m), ylim=(low, high))
-    axes.set_axis_off()
-
-
-def _confusor(axes: Any, basin: Desander, axis: float) -> None:
+def _confusor(sheet: Sheet, basin: Desander, axis: float) -> float:
+    """Returns where the stub of pipe ends."""
     mouth = _stations(basin)[3]
     x = [mouth, mouth + basin.confusor_length_m, mouth + basin.confusor_length_m + 0.04 * mouth]
     radii = [basin.confusor_mouth_m / 2, basin.penstock_bore_m / 2, basin.penstock_bore_m / 2]
-    axes.fill_between(
-        x, [axis - r for r in radii], [axis + r for r in radii], fc=WATER, ec="k", lw=0.7
-    )
+    half = list(zip(x, radii, strict=True))
+    sheet.area("water", [(x, axis + r) for x, r in half] + [(x, axis - r) for x, r in half[::-1]])
+    return x[-1]
 
 
-def plan(axes: Any, basin: Desander) -> None:
+def plan(sheet: Sheet, basin: Desander) -> None:
     start, end, forebay, last = _stations(basin)
     half = (basin.width_m + (basin.chambers - 1) * basin.wall_m) / 2
-    outer = half + basin.wall_m
-    axes.fill_between([0, basin.total_length_m], -outer, outer, fc=CONCRETE, ec="k", lw=0.7)
-    axes.fill_between([0, last], -half, half, fc=WATER, ec="k", lw=0.5)
-    axes.fill_between([end, forebay], -half, half, fc=CONCRETE)
+    outer, gap = half + basin.wall_m, 0.03 * max(basin.total_length_m, 6 * half)
+    sheet.area("concrete", box(0, basin.total_length_m, -outer, outer))
+    sheet.area("water", box(0, last, -half, half))
+    sheet.area("concrete", box(end, forebay, -half, half))
     for chamber in range(basin.chambers):
         side = -half + chamber * (basin.chamber_width_m + basin.wall_m)
         gutter = side + (basin.chamber_width_m - basin.gutter_width_m) / 2
-        axes.fill_between([start, end], gutter, gutter + basin.gutter_width_m, fc=SAND)
+        sheet.area("sand", box(start, end, gutter, gutter + basin.gutter_width_m))
         if chamber:
-            axes.fill_between([start, end], side - basin.wall_m, side, fc=CONCRETE)
+            sheet.area("concrete", box(start, end, side - basin.wall_m, side))
     for rack in (start, end):
-        axes.plot([rack, rack], [-half, half], "k:", lw=1.5)
-    _confusor(axes, basin, 0)
+        sheet.line("racks", [(rack, -half), (rack, half)])
+    _confusor(sheet, basin, 0)
     for left, right, name in (
         (0, start, local("inlet")),
         (start, end, local("settling chamber")),
         (forebay, last, local("forebay")),
     ):
-        _dimension(axes, (left, 1.25 * outer), (right, 1.25 * outer), right - left)
-        axes.text((left + right) / 2, -1.15 * outer, name, ha="center", va="top", size=8)
-    _dimension(axes, (0, -2.1 * outer), (basin.total_length_m, -2.1 * outer), basin.total_length_m)
-    _dimension(axes, ((start + end) / 2, -half), ((start + end) / 2, half), 2 * half)
-    _frame(axes, basin, -2.3 * outer, 1.9 * outer)
+        sheet.dimension((left, outer + gap / 2), (right, outer + gap / 2))
+        sheet.text(((left + right) / 2, -outer), name, up=-1)
+    sheet.dimension((0, -outer - 2.4 * gap), (basin.total_length_m, -outer - 2.4 * gap))
+    sheet.dimension((-2.2 * gap, -half), (-2.2 * gap, half))
 
 
-def section(axes: Any, basin: Desander) -> None:
+def section(sheet: Sheet, basin: Desander) -> None:
     start, end, forebay, last = _stations(basin)
     inlet, upper, lower = basin.inlet_bed_level_m, basin.bed_start_level_m, basin.bed_end_level_m
-    crest, floor, top, wall = (
-        basin.dividing_wall_level_m,
-        basin.forebay_bed_level_m,
-        basin.wall_top_level_m,
-        basin.wall_m,
-    )
-    x = [0, start, start, end, end, forebay, forebay, last, last, last + wall]
-    bed = [inlet, inlet, upper, lower, crest, crest, floor, floor, top, top]
-    water = [*[basin.inlet_water_level_m] * 2, 0, 0, 0, *[basin.forebay_water_level_m] * 3]
-    axes.fill_between(x[:8], bed[:8], water, fc=WATER, ec="C0", lw=0.6)
-    axes.fill_between([start, end], [upper, lower], -basin.depth_m, fc=SAND)
-    deepest, shallow = min(lower, floor) - wall, (end, forebay) if floor > lower else (end, end)
-    under_x = [last + wall, shallow[1], shallow[1], end, end, start - wall, start - wall, 0]
-    under = [
-        floor - wall,
-        floor - wall,
-        deepest,
-        deepest,
-        lower - wall,
-        upper - wall,
-        inlet - wall,
-        inlet - wall,
-    ]
-    axes.fill(x + under_x, bed + under, fc=CONCRETE, ec="k", lw=0.7)
-    axes.plot([forebay, last], [basin.min_operating_level_m] * 2, "C0--", lw=0.8)
-    axes.plot([0, last], [top, top], "k", lw=0.7)
-    for rack, foot in ((start, inlet), (end, crest)):
-        axes.plot([rack, rack], [foot, top], "k:", lw=1.5)
-    _confusor(axes, basin, basin.penstock_axis_level_m)
+    crest, floor = basin.dividing_wall_level_m, basin.forebay_bed_level_m
+    top, wall, depth = basin.wall_top_level_m, basin.wall_m, basin.depth_m
+    bed = [(0, inlet), (start, inlet), (start, upper), (end, lower)]
+    bed += [(end, crest), (forebay, crest), (forebay, floor), (last, floor)]
+    first_level, last_level = basin.inlet_water_level_m, basin.forebay_water_level_m
+    surface = [(last, last_level), (forebay, last_level), (end, 0), (start, 0)]
+    sheet.area("water", [*bed, *surface, (start, first_level), (0, first_level)])
+    sheet.area("sand", [(start, upper), (end, lower), (end, -depth), (start, -depth)])
+    deepest, step = min(lower, floor) - wall, forebay if floor > lower else end
+    under = [(last + wall, floor - wall), (step, floor - wall), (step, deepest), (end, deepest)]
+    under += [(end, lower - wall), (start - wall, upper - wall)]
+    under += [(start - wall, inlet - wall), (0, inlet - wall)]
+    sheet.area("concrete", [*bed, (last, top), (last + wall, top), *under])
+    sheet.line("water", [(x, basin.min_operating_level_m) for x in (forebay, last)])
+    sheet.line("concrete", [(0, top), (last, top)])
+    for rack, foot, name in (
+        (start, inlet, local("coarse rack")),
+        (end, crest, local("fine rack")),
+    ):
+        sheet.line("racks", [(rack, foot), (rack, top)])
+        sheet.text((rack, top), name)
+    pipe_end = _confusor(sheet, basin, basin.penstock_axis_level_m)
 
-    middle, span = (start + end) / 2, top - deepest
-    _dimension(axes, (middle, -basin.depth_m), (middle, 0), basin.depth_m)
-    for station, name in ((start, local("coarse rack")), (end, local("fine rack"))):
-        axes.text(station, top + 0.02 * span, name, ha="center", va="bottom", size=8)
-    axes.text(
-        middle,
-        (upper + lower) / 2 - wall - 0.08 * span,
-        local(
-            "dead storage {volume:.1f} m³, slope {slope:.3f}",
-            volume=basin.dead_storage_m3,
-            slope=basin.bed_slope,
-        ),
-        ha="center",
-        va="top",
-        size=8,
+    middle = (start + end) / 2
+    sheet.dimension((middle, -depth), (middle, 0))
+    storage = local(
+        "dead storage {volume:.1f} m³, slope {slope:.3f}",
+        volume=basin.dead_storage_m3,
+        slope=basin.bed_slope,
     )
-    pipe_end = last + basin.confusor_length_m + 0.04 * last
-    levels = [
-        (0, top, -1),
-        (0, inlet, -1),
-        (start + basin.length_m / 4, 0, 1),
-        (start, upper, 1),
-        (end, lower, -1),
-        (end, crest, -1),
-        (last + wall, floor, 1),
-        (last + wall, basin.min_operating_level_m, 1),
-        (pipe_end, basin.penstock_axis_level_m, 1),
-    ]
-    for station, level, side in levels:
-        alignment = "left" if side > 0 else "right"
-        axes.annotate(
-            local_number(f"▽ {level:+.2f}"),
-            (station, level),
-            xytext=(3 * side, 1),
-            textcoords="offset points",
-            ha=alignment,
-            size=7.5,
-        )
-    _frame(axes, basin, deepest - 0.2 * span, top + 0.14 * span)
+    sheet.text((middle, lower - wall), storage, up=-1)
+    for point in ((0, top), (0, inlet), (end, lower), (end, crest)):
+        level(sheet, point, -1)
+    for point in (
+        (start + basin.length_m / 4, 0),
+        (start, upper),
+        (last + wall, floor),
+        (last + wall, basin.min_operating_level_m),
+        (pipe_end, basin.penstock_axis_level_m),
+    ):
+        level(sheet, point, 1)
 
 
-def cross_section(axes: Any, basin: Desander) -> None:
-    """One chamber at its gate, true to scale."""
-    half, gutter, wall, top = (
-        basin.chamber_width_m / 2,
-        basin.gutter_width_m / 2,
-        basin.wall_m,
-        basin.wall_top_level_m,
-    )
-    bed = basin.bed_end_level_m
+def cross_section(sheet: Sheet, basin: Desander) -> None:
+    """One chamber at its gate."""
+    half, gutter = basin.chamber_width_m / 2, basin.gutter_width_m / 2
+    wall, top, bed = basin.wall_m, basin.wall_top_level_m, basin.bed_end_level_m
     lip = bed + basin.flushing_depth_m
     foot = lip + basin.hopper_height_m
-    inner = [(half, top), (half, foot), (gutter, lip), (gutter, bed), (0, bed)]
-    outer = [
-        (0, bed - wall),
-        (gutter + wall, bed - wall),
-        (gutter + wall, lip - wall / 2),
+    floor = [(half, foot), (gutter, lip), (gutter, bed)]
+    under = [
         (half + wall, foot - wall / 2),
-        (half + wall, top),
+        (gutter + wall, lip - wall / 2),
+        (gutter + wall, bed - wall),
     ]
-    for side in (1, -1):
-        for points, colour in (
-            ([(0, 0), (half, 0), *inner[1:]], WATER),
-            ([(0, -basin.depth_m), (half, -basin.depth_m), *inner[1:]], SAND),
-        ):
-            axes.fill([side * x for x, _ in points], [y for _, y in points], fc=colour, lw=0)
-        axes.fill(
-            [side * x for x, _ in inner + outer], [y for _, y in inner + outer], fc=CONCRETE, lw=0
-        )
-    _dimension(axes, (-half, top), (half, top), 2 * half)
-    _dimension(axes, (0, bed), (0, 0), -bed)
-    _dimension(
-        axes,
-        (-gutter, bed - wall - 0.14 * (top - bed)),
-        (gutter, bed - wall - 0.14 * (top - bed)),
-        2 * gutter,
-    )
-    axes.set(aspect="equal", ylim=(bed - wall - 0.17 * (top - bed), top + 0.12 * (top - bed)))
-    axes.set_axis_off()
+
+    def mirrored(right: list[tuple[float, float]]) -> list[tuple[float, float]]:
+        return right + [(-x, y) for x, y in right[::-1]]
+
+    sheet.area("water", mirrored([(half, 0), *floor]))
+    sheet.area("sand", mirrored([(half, -basin.depth_m), *floor]))
+    inside, outside = mirrored([(half, top), *floor]), mirrored([(half + wall, top), *under])
+    sheet.area("concrete", inside + outside[::-1])
+    sheet.dimension((-half, top), (half, top))
+    sheet.dimension((0, bed), (0, 0))
+    below = bed - wall - 0.16 * (top - bed)
+    sheet.dimension((-gutter, below), (gutter, below))
+
+
+def winter_gate(sheet: Sheet, intake: WinterIntake) -> None:
+    """A section, and beside it a view from upstream. Thicknesses are not designed."""
+    depth, width, opening = float(intake.depth_m), float(intake.width_m), float(intake.opening_m)
+    crest, thick, reach = depth - float(intake.crest_head_m), 0.05 * depth, 1.2 * depth
+    sheet.area("water", box(-reach, 0, 0, depth))
+    sheet.area("water", box(0, reach, 0, opening))
+    sheet.area("water", box(0, reach / 4, crest, depth))
+    sheet.area("concrete", box(-reach, reach, -2 * thick, 0))
+    sheet.area("steel", box(0, thick, opening, crest))
+    sheet.dimension((-0.8 * reach, 0), (-0.8 * reach, depth))
+    sheet.dimension((-0.35 * reach, 0), (-0.35 * reach, opening))
+    sheet.dimension((-0.35 * reach, crest), (-0.35 * reach, depth))
+    sheet.text((reach / 4, crest), local("frazil: {flow:.3g} m³/s", flow=intake.crest_m3s), 1)
+    sheet.text((reach / 4, opening), local("turbines: {flow:.3g} m³/s", flow=intake.gate_m3s), 1)
+
+    left, top = 1.6 * reach, 1.1 * depth
+    sheet.area("concrete", box(left - 2 * thick, left + width + 2 * thick, -2 * thick, top))
+    sheet.area("water", box(left, left + width, 0, depth))
+    sheet.area("steel", box(left, left + width, opening, crest))
+    sheet.dimension((left, top + thick), (left + width, top + thick))

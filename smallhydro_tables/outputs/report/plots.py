@@ -197,19 +197,6 @@ def energy_by_year(axes: Any, energy: Energy) -> None:
     axes.legend(loc="lower right", ncols=2, framealpha=0.95)
 
 
-def penstock_profile(axes: Any, profile: pl.DataFrame, sections: pl.DataFrame) -> None:
-    distance_m = profile["distance_m"]
-    axes.plot(distance_m, profile["elevation_m"], "k", label=local("Penstock"))
-    axes.plot(distance_m, profile["grade_line_m"], "C0--", label=local("Hydraulic grade line"))
-    axes.plot([], [], "C1", label=local("Wall"))
-    axes.set(xlabel=local("Distance along the pipe, m"), ylabel=local("Elevation, m"))
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
-    walls = axes.twinx()
-    walls.stairs(sections["wall_mm"], [0, *sections["to_m"]], baseline=None, color="C1")
-    walls.set(ylabel=local("Wall, mm"), ylim=(0, None))
-    walls.grid(False)
-
-
 def supply_against_load(axes: Any, supply: pl.DataFrame) -> None:
     month, served = supply["month"], supply["served_mwh"]
     axes.bar(month, served, label=local("Served"))

@@ -1,7 +1,8 @@
-"""A site's design as one offline page, and as JSON."""
+"""A site's design as one offline page, as DOCX and as JSON."""
 
 import dataclasses
-import json
+import itertools
+from collections.abc import Callable
 from typing import Any
 
 from smallhydro_tables.core import charts
@@ -15,9 +16,10 @@ from smallhydro_tables.design.hydrology.seasons import ROMAN_MONTHS
 from smallhydro_tables.design.site.optimum import Optimum
 from smallhydro_tables.design.site.parts import ITEMS
 from smallhydro_tables.design.site.result import SiteDesign, lean_note
-from smallhydro_tables.outputs import pages
+from smallhydro_tables.outputs import labels, pages
 from smallhydro_tables.outputs.bundle.layout import citation_with_note
-from smallhydro_tables.outputs.report import drawing, money_plots, plots
+from smallhydro_tables.outputs.report import calculation, drawing, money_plots, plots, waterway
+from smallhydro_tables.outputs.report.sheet import sketch
 from smallhydro_tables.subjects.costs.formulas import range_note
 from smallhydro_tables.subjects.finance.years import Terms, terms_of
 from smallhydro_tables.subjects.pipes import lookups as pipes
@@ -60,7 +62,7 @@ def as_json(site: SiteDesign, optimum: Optimum | None = None) -> dict[str, Any]:
     return result | {
         "inputs": top | result["inputs"],
         "package": __version__,
-        "sources": _sources(site),
+        "sources": list(_sources(site).values()),
     }
 
 
@@ -77,14 +79,16 @@ def _as_written(site: SiteDesign) -> dict[str, dict[str, Any]]:
 
 
 def as_html(site: SiteDesign, optimum: Optimum | None = None, lang: str = "en") -> str:
-    inputs = [
-        (
-            f"{section}.{key}".lstrip("."),
-            value if isinstance(value, str | float) else json.dumps(value, ensure_ascii=False),
-        )
-        for section, values in _as_written(site).items()
-        for key, value in values.items()
-    ]
+    return _page(site, optimum, lang, charts.svg)
+
+
+def as_docx(site: SiteDesign, optimum: Optimum | None = None, lang: str = "en") -> bytes:
+    from smallhydro_tables.outputs.report import word
+
+    return word.as_docx(_page(site, optimum, lang, charts.png), f"smallhydro-tables {__version__}")
+
+
+def _page(site: SiteDesign, optimum: Optimum | None, lang: str, picture: Callable[..., str]) -> str:
     terms = terms_of(site.inputs.get("finance", {}))
     with speaking(lang):
         return pages.render(
@@ -93,8 +97,11 @@ def as_html(site: SiteDesign, optimum: Optimum | None = None, lang: str = "en") 
             optimum=optimum,
             layouts=money_plots.best_layouts(optimum) if optimum else None,
             terms=terms,
-            figures=_figures(site, optimum, terms),
-            inputs=inputs,
+            figures=_figures(site, optimum, terms, picture),
+            figure_number=itertools.count(1).__next__,
+            steps=calculation.steps(site, terms),
+            inputs=_as_written(site),
+            labels=labels,
             package=__version__,
             sources=_sources(site),
             defaults=_defaults(site),
@@ -110,11 +117,13 @@ def as_html(site: SiteDesign, optimum: Optimum | None = None, lang: str = "en") 
         )
 
 
-def _figures(site: SiteDesign, optimum: Optimum | None, terms: Terms) -> dict[str, Any]:
+def _figures(
+    site: SiteDesign, optimum: Optimum | None, terms: Terms, picture: Callable[..., str]
+) -> dict[str, Any]:
     figures = {}
 
     def add(name: str, size_in: tuple[float, float], draw: Any, *arguments: Any) -> None:
-        figures[name] = charts.svg(lambda axes: draw(axes, *arguments), size_in)
+        figures[name] = picture(lambda axes: draw(axes, *arguments), size_in)
 
     if site.record:
         add("hydrograph", (7.0, 1.7), plots.hydrograph, site.record)
@@ -151,17 +160,15 @@ def _figures(site: SiteDesign, optimum: Optimum | None, terms: Terms) -> dict[st
                 site.design_flow_m3s,
                 site.energy.energy_mwh,
             )
+    add("scheme", (7.0, 1.3), waterway.scheme, site)
     if site.penstock:
-        add(
-            "profile",
-            WIDE_IN,
-            plots.penstock_profile,
-            site.penstock_profile,
-            site.penstock_sections,
-        )
+        add("profile", WIDE_IN, waterway.long_profile, site)
+    if site.winter:
+        add("winter", (7.0, 2.2), sketch, drawing.winter_gate, site.winter)
     if site.basin:
-        add("plan", (7.0, 1.8), drawing.plan, site.basin)
-        add("section", (7.0, 2.4), drawing.section, site.basin)
+        height_in = min(1 + 6 * site.basin.width_m / site.basin.total_length_m, 3.5)
+        add("plan", (7.0, height_in), sketch, drawing.plan, site.basin)
+        add("section", (7.0, 2.4), sketch, drawing.section, site.basin, False)
         add(
             "cost",
             HALF_IN,
@@ -170,7 +177,7 @@ def _figures(site: SiteDesign, optimum: Optimum | None, terms: Terms) -> dict[st
             site.basin.width_m,
             site.basin.cost_usd,
         )
-        add("across", HALF_IN, drawing.cross_section, site.basin)
+        add("across", HALF_IN, sketch, drawing.cross_section, site.basin)
     if site.supply is not None:
         add("supply", WIDE_IN, plots.supply_against_load, site.supply)
     if site.cash_flow:
@@ -228,7 +235,7 @@ def _defaults(site: SiteDesign) -> list[tuple[str, float, str, str, str]]:
     return found
 
 
-def _sources(site: SiteDesign) -> list[str]:
+def _sources(site: SiteDesign) -> dict[str, str]:
     material = site.penstock and site.penstock.material
     rule = site.inputs.get("restrictions", {}).get("environmental_rule")
     used = {
@@ -240,7 +247,7 @@ def _sources(site: SiteDesign) -> list[str]:
             "source_id"
         ]: rule,
         "canmet": site.turbine,
-        "esha2004": site.turbines is not None,
+        "esha2004": site.turbines is not None or site.penstock,
         "pe100": site.penstock,
         "iso4427": material == "pe100",
         "en545": material == "ductile",
@@ -250,9 +257,10 @@ def _sources(site: SiteDesign) -> list[str]:
         "lavrov2013": "winter" in site.inputs,
         "ogayar2009": site.capital_usd,
         "r_green": site.capital_usd,
+        "practice": site.penstock or site.basin or site.power_kw,
     }
-    return [
-        citation_with_note(rows_where("sources", source_id=name)[0])
+    return {
+        str(name): citation_with_note(rows_where("sources", source_id=name)[0])
         for name, is_used in used.items()
         if is_used
-    ]
+    }
