@@ -1,6 +1,7 @@
 """HTML from templates. Everything is escaped unless it is marked as markup."""
 
 import functools
+import itertools
 import math
 from pathlib import Path
 from typing import Any
@@ -49,4 +50,6 @@ def _environment() -> jinja2.Environment:
 
 
 def render(template: str, **context: Any) -> str:
-    return _environment().get_template(template).render(version=current().version, **context)
+    page = _environment().get_template(template)
+    figure_number = itertools.count(1).__next__
+    return page.render(version=current().version, figure_number=figure_number, **context)

@@ -1,7 +1,6 @@
 """A site's design as one offline page, as DOCX and as JSON."""
 
 import dataclasses
-import itertools
 from collections.abc import Callable
 from typing import Any
 
@@ -98,7 +97,6 @@ def _page(site: SiteDesign, optimum: Optimum | None, lang: str, picture: Callabl
             layouts=money_plots.best_layouts(optimum) if optimum else None,
             terms=terms,
             figures=_figures(site, optimum, terms, picture),
-            figure_number=itertools.count(1).__next__,
             steps=calculation.steps(site, terms),
             inputs=_as_written(site),
             labels=labels,
