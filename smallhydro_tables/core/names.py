@@ -8,6 +8,7 @@ import numpy as np
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.numeric import Floats
 from smallhydro_tables.core.release.store import per_release, rows_where
+from smallhydro_tables.core.text import known_as, say
 
 
 def simplified(text: str) -> str:
@@ -31,7 +32,14 @@ def standard_name(kind: str, text: object) -> str:
             return str(text)
         if name := aliases(kind).get(simplified(text)):
             return name
-    raise InputError(f"Unknown {kind} {text!r}. Use one of: {', '.join(known(kind))}.")
+    raise InputError(
+        say(
+            "Unknown {kind} {text!r}. Use one of: {names}.",
+            kind=known_as(kind),
+            text=text,
+            names=", ".join(known(kind)),
+        )
+    )
 
 
 def codes(kind: str, texts: Any) -> Floats:

@@ -114,7 +114,14 @@ class Range:
         """The value as a float, for a calculation that takes single numbers only."""
         number = as_floats(self.name, value)
         if number.ndim or np.isnan(number):
-            raise InputError(f"{self.name} must be a single number, not {value!r}. {self.allowed}")
+            raise InputError(
+                say(
+                    "{name} must be a single number, not {value!r}. {allowed}",
+                    name=known_as(self.name),
+                    value=value,
+                    allowed=self.allowed,
+                )
+            )
         if self.broken({self.name: number}):
             raise OutOfRangeError(self.explain({self.name: number}))
         return float(number)
@@ -155,7 +162,14 @@ def power(base: Floats, exponent: float) -> Floats:
 
 def require_choice(name: str, value: object, choices: Sequence[str]) -> None:
     if value not in choices:
-        raise InputError(f"{name}={value!r} is not known. Use one of: {', '.join(choices)}.")
+        raise InputError(
+            say(
+                "{name}={value!r} is not known. Use one of: {names}.",
+                name=known_as(name),
+                value=value,
+                names=", ".join(choices),
+            )
+        )
 
 
 def require_known(given: Iterable[str], known: Collection[str], what: str) -> None:

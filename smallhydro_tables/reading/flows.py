@@ -17,7 +17,7 @@ from smallhydro_tables.core.arguments import Argument
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.numeric import require_choice
 from smallhydro_tables.core.public import documented
-from smallhydro_tables.core.text import joined, say, warn
+from smallhydro_tables.core.text import joined, message_of, say, warn
 from smallhydro_tables.reading.bytes.files import naming, read_bytes
 from smallhydro_tables.reading.cells import numbers
 from smallhydro_tables.reading.cells.frames import as_frame
@@ -122,7 +122,11 @@ def _tables(sheets: list[Sheet], told: Told, notes: list[str]) -> list[Found]:
             if len(sheets) == 1:
                 raise
             raise InputError(
-                f"Sheet {sheet.name}: {error} Or choose another sheet with --sheet."
+                say(
+                    "Sheet {name}: {error} Or choose another sheet with --sheet.",
+                    name=sheet.name,
+                    error=message_of(error),
+                )
             ) from None
     tables, refusals = [], []
     for table in [table for table in found if table.step != "undated"] or found:
@@ -145,10 +149,12 @@ def _tables(sheets: list[Sheet], told: Told, notes: list[str]) -> list[Found]:
             refusals[0]
             if refusals
             else InputError(
-                "No flows were found in it. Expected dates or years with numbers beside them, "
-                f"but it ends with {sheets[0].shown(sheets[0].cells.height - 1)}. "
-                "If a table starts lower down, pass --skip-rows; if its text is garbled, "
-                "--encoding."
+                say(
+                    "No flows were found in it. Expected dates or years with numbers beside them, "
+                    "but it ends with {last}. If a table starts lower down, pass --skip-rows; if "
+                    "its text is garbled, --encoding.",
+                    last=sheets[0].shown(sheets[0].cells.height - 1),
+                )
             )
         )
     if unused := [
@@ -167,7 +173,9 @@ def _one_gauge(tables: list[Found], wanted: str | None) -> list[Found]:
     named = ", ".join(gauges[:30]) + (f" and {len(gauges) - 30} more" if len(gauges) > 30 else "")
     if wanted is None:
         if len(gauges) > 1:
-            raise InputError(f"It holds several gauges: {named}. Choose one with --gauge.")
+            raise InputError(
+                say("It holds several gauges: {named}. Choose one with --gauge.", named=named)
+            )
         return tables
 
     def is_wanted(name: str) -> bool:
@@ -188,7 +196,9 @@ def _one_gauge(tables: list[Found], wanted: str | None) -> list[Found]:
     if titled and not len(gauges):
         return titled
     raise InputError(
-        f"It has no gauge {wanted!r}. " + (f"It has: {named}." if named else "Leave out --gauge.")
+        say("It has no gauge {wanted!r}. It has: {named}.", wanted=wanted, named=named)
+        if named
+        else say("It has no gauge {wanted!r}. Leave out --gauge.", wanted=wanted)
     )
 
 
@@ -209,13 +219,17 @@ def _units(
     if not known:
         if area_km2 is not None:
             raise InputError(
-                "It names no unit, so the area cannot be used. Add --unit, such as mm/day or "
-                "l/s/km2."
+                say(
+                    "It names no unit, so the area cannot be used. Add --unit, such as mm/day or "
+                    "l/s/km2."
+                )
             )
         notes.append(assumed := say("The file names no unit. Assumed m3/s; --unit changes that."))
         return [FlowUnit(1, reason=assumed)] * len(tables)
     elif len(known) > 1 and (None in named or len({unit.per for unit in known}) > 1):
-        raise InputError("Its sheets differ in unit, or some name none. Choose one with --sheet.")
+        raise InputError(
+            say("Its sheets differ in unit, or some name none. Choose one with --sheet.")
+        )
     return [unit or next(iter(known)) for unit in named]
 
 
@@ -228,7 +242,7 @@ def _record(
         for index, (table, unit) in enumerate(zip(tables, units, strict=True))
     )
     if frame.is_empty():
-        raise InputError(f"No usable flows were found in it. {' '.join(notes)}")
+        raise InputError(say("No usable flows were found in it. {notes}", notes=joined(notes, " ")))
     step = tables[0].step
     if step != "undated":
         readings = without_repeats(frame, tables, notes)
@@ -239,8 +253,10 @@ def _record(
     elif units[0].per:
         if step in ("undated", "irregular", "peak") or frame.height < readings.height:
             raise InputError(
-                "Its values have no regular period of a day or more. Give one with --unit, as in "
-                "m3/day or mm/h."
+                say(
+                    "Its values have no regular period of a day or more. Give one with --unit, as "
+                    "in m3/day or mm/h."
+                )
             )
         readings = frame = frame.with_columns(flow / (days_in(step, frame["date"]) * DAY_S))
     if step == "irregular":

@@ -10,6 +10,7 @@ from typing import Any, TypeVar, get_args
 import pydantic
 
 from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.text import joined, known_as, say
 from smallhydro_tables.reading.bytes.encodings import decode
 from smallhydro_tables.reading.bytes.files import read_bytes
 
@@ -24,14 +25,17 @@ def read_site(path: Path, notes: list[str]) -> dict[str, Any]:
     content = decode(read_bytes(path, MAX_BYTES), notes)
     # The TOML reader's time and memory grow with the square of a key's length.
     if re.search(r"""(?:\.\s*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')\s*+){100}""", content):
-        raise InputError("It has a key of over 100 parts. Keys look like head_m = 60.")
+        raise InputError(say("It has a key of over 100 parts. Keys look like head_m = 60."))
     try:
         # Spaces copied from a web page or a letter are no spaces to TOML.
         parsed = tomllib.loads(re.sub("[\u00a0\u202f\u3000]", " ", content))
     except (ValueError, RecursionError) as error:
         raise InputError(
-            f"It is not valid TOML: {error}. Write numbers with a point (0.42), text in straight "
-            "quotes, and Windows paths in single quotes."
+            say(
+                "It is not valid TOML: {error}. Write numbers with a point (0.42), text in "
+                "straight quotes, and Windows paths in single quotes.",
+                error=str(error),
+            )
         ) from None
     return parsed
 
@@ -49,7 +53,9 @@ def keys_of(model: type[pydantic.BaseModel]) -> dict[str, dict[str, str]]:
 
 def validated(model: type[Model], parsed: Mapping[str, Any]) -> Model:
     if isinstance(stated := parsed.get("format"), int) and stated > FORMAT:
-        raise InputError(f"It has format {stated}. Upgrade smallhydro-tables to read it.")
+        raise InputError(
+            say("It has format {stated}. Upgrade smallhydro-tables to read it.", stated=stated)
+        )
     try:
         return model.model_validate(parsed)
     except pydantic.ValidationError as error:
@@ -71,18 +77,26 @@ def _nearest(name: str, choices: list[str]) -> str:
 
 
 def _place(section: str) -> str:
-    return f"in [{section}]" if section else "at the top, before any section"
+    return say("in [{name}]", name=section) if section else say("at the top, before any section")
 
 
 def _explain(keys: dict[str, dict[str, str]], place: list[str], value: object) -> str:
     section, key = place[:2] if place[0] in keys and len(place) > 1 else ("", place[0])
     if key in keys[section]:
-        return f"{key} {_place(section)} must be {keys[section][key]}, not {value!r:.40}."
-    if not section and isinstance(value, dict):
-        return (
-            f"[{key:.60}] is not a section. Did you mean [{_nearest(key, [*filter(None, keys)])}]?"
+        return say(
+            "{key} must be {kind}, not {value!r:.40}.",
+            key=known_as(f"{key} {_place(section)}", known_as(key)),
+            kind=keys[section][key],
+            value=value,
         )
+    if not section and isinstance(value, dict):
+        nearest = _nearest(key, [*filter(None, keys)])
+        return say("[{key:.60}] is not a section. Did you mean [{near}]?", key=key, near=nearest)
     nearest = _nearest(key, [name for names in keys.values() for name in names])
     home = next(name for name in (section, *keys) if nearest in keys[name])
-    where = "" if home == section else f" {_place(home)}"
-    return f"{key:.60} is not a key {_place(section)}. Did you mean {nearest}{where}?"
+    return say(
+        "{key:.60} is not a key {place}. Did you mean {near}?",
+        key=key,
+        place=_place(section),
+        near=nearest if home == section else joined([nearest, _place(home)], " "),
+    )

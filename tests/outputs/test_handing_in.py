@@ -92,7 +92,7 @@ def test_the_conclusion(changes, verdict):
     assert verdict in page.get_element_by_id("conclusion").text_content()
 
 
-def test_the_docx_has_the_pages_content(whole, soffice, tmp_path):
+def test_the_docx_has_the_pages_content(whole, libreoffice, tmp_path):
     page = lxml.html.fromstring(site_report.as_html(whole, lang="uk"))
     (tmp_path / "report.docx").write_bytes(site_report.as_docx(whole, lang="uk"))
     document = docx.Document(tmp_path / "report.docx")
@@ -112,7 +112,7 @@ def test_the_docx_has_the_pages_content(whole, soffice, tmp_path):
 
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     options = ["--headless", "--convert-to", "pdf", "--outdir", tmp_path]
-    subprocess.run([soffice, profile, *options, tmp_path / "report.docx"], check=True)
+    subprocess.run([libreoffice, profile, *options, tmp_path / "report.docx"], check=True)
     printed = [each.extract_text() for each in pypdf.PdfReader(tmp_path / "report.pdf").pages]
     assert "Ціни не місцеві" in printed[0] and "Схема і поздовжній профіль" in printed[1]
 

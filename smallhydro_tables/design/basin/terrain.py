@@ -8,6 +8,7 @@ import numpy as np
 
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.numeric import Array, Floats, Range, as_floats
+from smallhydro_tables.core.text import known_as, say
 from smallhydro_tables.design.basin.settings import Settings
 
 # Beyond any pit. Ground is taken as level from a cross-section's last point to here.
@@ -20,7 +21,10 @@ def points(name: str, pairs: Any) -> tuple[Array, Array]:
     shaped = table.ndim == 2 and table.shape[1] == 2 and 2 <= len(table) <= 500
     if not (shaped and (np.abs(table) < FAR_M).all() and (np.diff(table[:, 0]) > 0).all()):
         raise InputError(
-            f"{name} must be 2 to 500 [distance, elevation] pairs, with distances that rise."
+            say(
+                "{name} must be 2 to 500 [distance, elevation] pairs, with distances that rise.",
+                name=known_as(name),
+            )
         )
     return table[:, 0], table[:, 1]
 
@@ -29,7 +33,9 @@ def river_temp_c(river_profile: Any, settings: Settings) -> float:
     """Water leaves the glacier at 0 °C and relaxes towards the air, which is colder higher up."""
     distance_km, elevation_m = points("river_profile", river_profile)
     if elevation_m[0] < elevation_m[-1]:
-        raise InputError("river_profile runs uphill. List it from the glacier down to the intake.")
+        raise InputError(
+            say("river_profile runs uphill. List it from the glacier down to the intake.")
+        )
     along_km = np.linspace(distance_km[0], distance_km[-1], 401)
     above_km = (
         np.interp((along_km[1:] + along_km[:-1]) / 2, distance_km, elevation_m) - elevation_m[-1]
@@ -114,20 +120,20 @@ def terrain_of(
     ends = [slope * offsets_m] * 2
     if cross_sections is not None:
         if slope:
-            raise InputError("Give cross_slope or cross_sections, not both.")
+            raise InputError(say("Give cross_slope or cross_sections, not both."))
         if not isinstance(cross_sections, list | tuple | np.ndarray) or len(cross_sections) != 2:
             raise InputError(
-                "cross_sections must be two lists of points: at the inlet and at the forebay."
+                say("cross_sections must be two lists of points: at the inlet and at the forebay.")
             )
         sections = [points("each of cross_sections", section) for section in cross_sections]
         if not all(offsets[0] < 0 < offsets[-1] for offsets, _ in sections):
             raise InputError(
-                "Each of cross_sections must reach both sides of the axis, which is offset 0."
+                say("Each of cross_sections must reach both sides of the axis, which is offset 0.")
             )
         offsets_m = np.unique(np.concatenate([offsets_m, *(offsets for offsets, _ in sections)]))
         ends = [np.interp(offsets_m, *section) - np.interp(0, *section) for section in sections]
         if profile is None:
             raise InputError(
-                "cross_sections need a profile, which gives their levels. A level one will do."
+                say("cross_sections need a profile, which gives their levels. A level one will do.")
             )
     return Terrain((stations_m - stations_m[0], levels_m), offsets_m, (ends[0], ends[1]))

@@ -5,6 +5,7 @@ from scipy.special import ndtri
 
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.numeric import Array
+from smallhydro_tables.core.text import say
 from smallhydro_tables.design.energy.rivers import MONTH_DAYS, River
 from smallhydro_tables.design.hydrology.records import complete_years
 from smallhydro_tables.reading.record import FlowRecord
@@ -37,8 +38,12 @@ def _spread_over_months(flows_m3s: Array, shares: Array, monthly_shares: Array) 
     whole, between = shares @ flows_m3s**2 / (shares @ flows_m3s) ** 2, time @ means**2
     if between > whole:
         raise InputError(
-            f"monthly_shares in [flow] alone give a Cv of {np.sqrt(between - 1):.2f}, above the "
-            f"flows' {np.sqrt(whole - 1):.2f}. Give the Cv of daily flows, not of annual means."
+            say(
+                "monthly_shares in [flow] alone give a Cv of {own:.2f}, above the flows' "
+                "{whole:.2f}. Give the Cv of daily flows, not of annual means.",
+                own=np.sqrt(between - 1),
+                whole=np.sqrt(whole - 1),
+            )
         )
     deviates = ndtri((np.arange(QUANTILES) + 0.5) / QUANTILES)
     ranked = np.argsort(np.outer(np.exp(np.sqrt(np.log(whole / between)) * deviates), means), None)

@@ -76,7 +76,7 @@ def efficiency_of_plant(
     )
     if constant_share is not None and (turbine is not None or makers is not None):
         raise InputError(
-            "Give efficiency or turbine, not both. For a generator, use generator_efficiency."
+            say("Give efficiency or turbine, not both. For a generator, use generator_efficiency.")
         )
     generator = options.get("generator_efficiency")
     factor = 1.0 if generator is None else GENERATOR.require(generator)
@@ -103,7 +103,10 @@ def restrictions_of(options: PlantOptions, curve: object = None) -> Restrictions
     sanitary_m3s = np.ravel(as_floats("sanitary_m3s", 0 if given is None else given))
     if len(sanitary_m3s) not in (1, 12):
         raise InputError(
-            f"sanitary_m3s has {len(sanitary_m3s)} values. Give one, or twelve from January."
+            say(
+                "sanitary_m3s has {count} values. Give one, or twelve from January.",
+                count=len(sanitary_m3s),
+            )
         )
     names = "fish_pass_m3s", "low_cutoff_m3s", "flood_cutoff_m3s"
     limits = Restrictions(
@@ -119,7 +122,7 @@ def restrictions_of(options: PlantOptions, curve: object = None) -> Restrictions
         },
     )
     if limits.flood_cutoff_m3s <= limits.low_cutoff_m3s:
-        raise OutOfRangeError("flood_cutoff_m3s must be above low_cutoff_m3s and above zero.")
+        raise OutOfRangeError(say("flood_cutoff_m3s must be above low_cutoff_m3s and above zero."))
     return limits
 
 

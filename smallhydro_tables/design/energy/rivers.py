@@ -59,8 +59,10 @@ class River:
         self.source = flows if isinstance(flows, FlowRegime | FlowFit) else as_record(flows)
         if self.idle and not (isinstance(self.source, FlowRecord) and self.source.has_seasons):
             raise InputError(
-                "idle_months needs a dated record of flows within the year. Without one, lower "
-                "the availability."
+                say(
+                    "idle_months needs a dated record of flows within the year. Without one, lower "
+                    "the availability."
+                )
             )
         if isinstance(self.source, FlowRecord):
             self._from_record(self.source, given_cv)
@@ -79,7 +81,7 @@ class River:
     def _from_fit(self, fit: FlowFit) -> FlowRegime:
         _require_means(fit.step, fit.series, fit.statistic)
         if fit.missing_months:
-            raise _season_error(fit.missing_months, "Give the record itself, with")
+            raise _season_error(fit.missing_months, say("Give the record itself, with"))
         fit.require_curve()
         self.notes += fit.notes
         self.cautions += _yearly_caution("year" if fit.series == "annual" else fit.step)
@@ -89,7 +91,7 @@ class River:
         _require_means(record.step, "all", record.statistic)
         missing = seasons.missing_months(record)
         if set(missing) - set(self.idle):
-            raise _season_error(missing, "If the plant stands still then, say so with")
+            raise _season_error(missing, say("If the plant stands still then, say so with"))
         notes, cautions = seasons.weighting_notes(record)
         self.notes += [*record.notes, *notes]
         self.cautions += [*_yearly_caution(record.step), *cautions]
@@ -194,27 +196,39 @@ def _dry_in(record: FlowRecord, months: list[int]) -> FlowRecord:
 def _require_means(step: str, series: str, statistic: str) -> None:
     if statistic != "mean" and step != "peak":
         raise InputError(
-            f"The file says that its values are {statistic}ima, which give no energy. Read a "
-            "column of mean flows with --column. If its header is wrong, mend that."
+            say(
+                "The file says that its values are {extremes}, which give no energy. Read a "
+                "column of mean flows with --column. If its header is wrong, mend that.",
+                extremes=say("maxima") if statistic == "max" else say("minima"),
+            )
         )
     if step == "peak" or series in ("max", "min30"):
         raise InputError(
-            "These are flood peaks or low flows, which give no energy. Use daily or monthly "
-            "mean flows."
+            say(
+                "These are flood peaks or low flows, which give no energy. Use daily or monthly "
+                "mean flows."
+            )
         )
 
 
 def _season_error(missing: Sequence[int], cure: str) -> InputError:
     if len(missing) > 9:
         return InputError(
-            "The record covers under three months, so it gives no yearly energy. Use a record of "
-            "all seasons, or extend this one from an analogue."
+            say(
+                "The record covers under three months, so it gives no yearly energy. Use a record "
+                "of all seasons, or extend this one from an analogue."
+            )
         )
     return InputError(
-        f"The record has no flows in the months {seasons.named_months(missing)}, so it gives no "
-        f"yearly energy. {cure} idle_months={list(missing)} (--idle-months "
-        f"{','.join(map(str, missing))}, or in [plant] of a site file). Otherwise extend the "
-        "record from an analogue."
+        say(
+            "The record has no flows in the months {months}, so it gives no yearly energy. {cure} "
+            "idle_months={missing} (--idle-months {typed}, or in [plant] of a site file). "
+            "Otherwise extend the record from an analogue.",
+            months=seasons.named_months(missing),
+            cure=cure,
+            missing=list(missing),
+            typed=",".join(map(str, missing)),
+        )
     )
 
 

@@ -19,6 +19,7 @@ from smallhydro_tables.core.numeric import (
 )
 from smallhydro_tables.core.public import documented
 from smallhydro_tables.core.release.store import arrays, constant, rows_where
+from smallhydro_tables.core.text import say
 from smallhydro_tables.design.hydrology import seasons
 from smallhydro_tables.design.hydrology.records import as_record
 from smallhydro_tables.design.hydrology.regimes import FlowRegime
@@ -121,7 +122,11 @@ def _basis_m3s(river: FlowRecord | FlowRegime, basis: str) -> float:
                 flow_duration(river, 100 * constant("swiss_days") / 365),
             )
             return float(np.interp(q347_m3s, curve["q347_m3s"], curve["residual_m3s"]))
-    needed = {"mean": "mean flows", "least_month": "dated flows of every month"}.get(
-        basis, "daily flows of every month"
+    needed = {"mean": say("mean flows"), "least_month": say("dated flows of every month")}.get(
+        basis, say("daily flows of every month")
     )
-    raise InputError(f"This rule needs a record of {needed}. Give one, or choose another rule.")
+    raise InputError(
+        say(
+            "This rule needs a record of {needed}. Give one, or choose another rule.", needed=needed
+        )
+    )

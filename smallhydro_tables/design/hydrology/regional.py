@@ -93,8 +93,12 @@ def estimate_region(source: Any, **place: Any) -> RegionalFlow:
     gauges = read_gauges(source, notes)
     if gauges.height < (fewest := constant("least_regional_gauges")):
         raise InputError(
-            f"There are {gauges.height} different gauges, and a regional flow needs at least "
-            f"{fewest:g}. Add gauges, or transfer the nearest one's record with --area-ratio."
+            say(
+                "There are {height} different gauges, and a regional flow needs at least "
+                "{fewest:g}. Add gauges, or transfer the nearest one's record with --area-ratio.",
+                height=gauges.height,
+                fewest=fewest,
+            )
         )
     gauges = gauges.with_columns(
         distance_km=_distance_km(gauges["lat"].to_numpy(), gauges["lon"].to_numpy(), lat, lon),

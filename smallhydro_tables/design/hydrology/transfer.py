@@ -14,6 +14,7 @@ from smallhydro_tables.core.release.store import constant
 from smallhydro_tables.core.text import say, warn
 from smallhydro_tables.design.hydrology.records import as_record, with_estimated
 from smallhydro_tables.design.hydrology.series import flood_transfer_note
+from smallhydro_tables.reading.record.description import step_name
 from smallhydro_tables.reading.record.flow_record import FlowRecord, days_in, period_number
 
 FLOW = pl.col("flow_m3s")
@@ -97,17 +98,26 @@ def extend_flows(flows: Any, analogue: Any) -> FlowRecord:
         "least_overlap_values"
     ):
         raise InputError(
-            f"The overlap with the analogue is too short: {pairs.height} values above zero, for "
-            f"{overlap_days:.0f} days. It needs "
-            f"{constant('least_overlap_values'):g} values and {constant('least_overlap_days'):g} "
-            "days. Choose an analogue that was gauged at the same time."
+            say(
+                "The overlap with the analogue is too short: {height} values above zero, for "
+                "{overlap_days:.0f} days. It needs {least:g} values and {days:g} days. Choose an "
+                "analogue that was gauged at the same time.",
+                height=pairs.height,
+                overlap_days=overlap_days,
+                least=constant("least_overlap_values"),
+                days=constant("least_overlap_days"),
+            )
         )
     x, y = pl.col("analogue").log(), FLOW.log()
     r = pairs.select(pl.corr(x, y)).item()
     if not r >= constant("least_correlation"):
         raise InputError(
-            f"The analogue is poor: the correlation of the logarithms is {r:.2f}, and it needs "
-            f"{constant('least_correlation'):g}. Choose a nearer river, fed in the same way."
+            say(
+                "The analogue is poor: the correlation of the logarithms is {r:.2f}, and it needs "
+                "{least_r:g}. Choose a nearer river, fed in the same way.",
+                r=r,
+                least_r=constant("least_correlation"),
+            )
         )
     mean_x, mean_y, slope = pairs.select(a=x.mean(), b=y.mean(), c=y.std() / x.std()).row(0)
     values = frame.select(
@@ -139,8 +149,12 @@ def _paired(own: FlowRecord, other: FlowRecord) -> pl.DataFrame:
         set(steps) <= set(STEPS) and STEPS.index(other.step) <= max(STEPS.index(own.step), 1)
     ):
         raise InputError(
-            f"The record's step is {own.step} and the analogue's is {other.step}. Both need "
-            "dates, and the analogue a step that is no longer."
+            say(
+                "The record's step is {step} and the analogue's is {analogue_step}. Both need "
+                "dates, and the analogue a step that is no longer.",
+                step=step_name(own.step),
+                analogue_step=step_name(other.step),
+            )
         )
     date, days = pl.col("date"), pl.col("days")
     period = period_number(own.step, own.values["date"])

@@ -44,14 +44,16 @@ def _kind(values: Any, description: str, *converters: Any) -> Any:
     return Annotated[values | None, *validators, Field(None, description=description)]
 
 
-NUMBER = _kind(float, "a number such as 0.42, under 1e9", _number)
-TEXT = _kind(str, "text in quotes", _text)
-SWITCH = _kind(bool, "true or false")
-COLUMNS = _kind(list[str | int] | str | int, "a list of headers or numbers")
-MONTHLY = _kind(float | list[float], "a number, or a list of twelve", _numbers)
-MONTHS = _kind(list[int], "a list of months, as [12, 1, 2]")
-SUMS = _kind(dict[str, float], "names with sums, as {land = 50000}", _sums)
-POINTS = _kind(list[Any], "a list of points")
+NUMBER = _kind(float, say("a number such as 0.42, under 1e9"), _number)
+TEXT = _kind(str, say("text in quotes"), _text)
+SWITCH = _kind(bool, say("true or false"))
+COLUMNS = _kind(list[str | int] | str | int, say("a list of headers or numbers"))
+MONTHLY = _kind(float | list[float], say("a number, or a list of twelve"), _numbers)
+MONTHS = _kind(list[int], say("a list of months, as [12, 1, 2]"))
+SUMS = _kind(
+    dict[str, float], say("names with sums, as {example}", example="{land = 50000}"), _sums
+)
+POINTS = _kind(list[Any], say("a list of points"))
 
 
 def section(numbers: Iterable[str], **others: Any) -> type[BaseModel]:

@@ -8,6 +8,7 @@ from smallhydro_tables.core.arguments import arguments
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.numeric import Array
 from smallhydro_tables.core.release.store import constant
+from smallhydro_tables.core.text import say
 from smallhydro_tables.design.energy.hours import MONTH_HOURS
 from smallhydro_tables.design.site.keys import MONTHLY, require_key, section
 from smallhydro_tables.reading.site_file import Site
@@ -53,5 +54,5 @@ def load_of(inputs: Site) -> Load | None:
         return None
     mean_kw = twelve(MEAN_KW.span, require_key(keys.get("mean_kw"), "mean_kw", "in [load]"))
     if not mean_kw.any():
-        raise InputError("mean_kw in [load] must be above zero in some month.")
+        raise InputError(say("mean_kw in [load] must be above zero in some month."))
     return Load(mean_kw, *(each.require(keys.get(each.name)) for each in (PEAK_RATIO, BACKUP)))

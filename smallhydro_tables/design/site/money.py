@@ -9,6 +9,7 @@ import numpy as np
 from smallhydro_tables.core.arguments import Argument
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.numeric import Array, Floats
+from smallhydro_tables.core.text import say
 from smallhydro_tables.design.site.keys import MONTHLY, section
 from smallhydro_tables.design.site.load import Load
 from smallhydro_tables.subjects.finance import formulas, years
@@ -72,10 +73,12 @@ def _column(values: Floats) -> Array:
 def money_of(keys: Mapping[str, Any], load: Load | None) -> Money:
     terms, (tariff, later) = years.terms_of(keys), map(keys.get, TARIFFS)
     if tariff is None and later is not None:
-        raise InputError("later_tariff_usd_per_kwh in [finance] needs tariff_usd_per_kwh.")
+        raise InputError(say("later_tariff_usd_per_kwh in [finance] needs tariff_usd_per_kwh."))
     tariffs = None if tariff is None else tariffs_of(tariff, later)
     if (min_dscr := keys.get("min_dscr")) is not None:
         Argument("finance", "min_dscr").require(min_dscr)
         if not terms.loan_share or (tariff is None and not load):
-            raise InputError("min_dscr in [finance] needs a tariff, and a loan: give loan_share.")
+            raise InputError(
+                say("min_dscr in [finance] needs a tariff, and a loan: give loan_share.")
+            )
     return Money(terms, tariffs, min_dscr, load)

@@ -15,7 +15,7 @@ from smallhydro_tables.core.errors import OutOfRangeError
 from smallhydro_tables.core.numeric import Array, positive, require_choice
 from smallhydro_tables.core.physics import water_power_kw
 from smallhydro_tables.core.release.store import constant
-from smallhydro_tables.core.text import collect_warnings, say, warn
+from smallhydro_tables.core.text import collect_warnings, joined, say, warn
 from smallhydro_tables.design.site.brief import Brief, resolve
 from smallhydro_tables.design.site.findings import (
     ASSUMED,
@@ -160,7 +160,7 @@ def optimise(
     with collect_warnings():
         estimates = search(brief, flows_m3s, demerit, progress, quick)
     found = _within_limits(brief, estimates, flows_m3s)
-    progress("Designing the best ones in full")
+    progress(say("Designing the best ones in full"))
     forgone = FORGONE * (quick and objective == "npv")
     (chosen, plant, findings), found = _with_exact_top(brief, found, demerit, forgone, designs)
     best, cheapest = found.row(0, named=True), None
@@ -193,25 +193,30 @@ def _flows_to_try(brief: Brief) -> Array:
 def _within_limits(brief: Brief, estimates: pl.DataFrame, flows_m3s: Array) -> pl.DataFrame:
     if estimates.is_empty():
         flow_m3s = float(np.median(flows_m3s))
-        fault = first_fault(brief, flow_m3s) or "It makes no energy."
+        fault = first_fault(brief, flow_m3s) or say("It makes no energy.")
         raise OutOfRangeError(
-            f"No design passes every check. With {flow_m3s:.3g} m3/s, for example: {fault}"
+            say(
+                "No design passes every check. With {flow_m3s:.3g} m3/s, for example: {fault}",
+                flow_m3s=flow_m3s,
+                fault=fault,
+            )
         )
     if (found := estimates.filter(~IS_BEYOND)).is_empty():
         nearest = estimates.sort(pl.sum_horizontal(BEYOND), maintain_order=True).row(0, named=True)
         limits = [words for name, words in brief.limits.items() if nearest.get(f"beyond_{name}")]
-        raise OutOfRangeError(
-            f"No design passes every check. The nearest is kept out by {' and '.join(limits)}."
-            + _best_cover(estimates)
+        kept_out = say(
+            "No design passes every check. The nearest is kept out by {limits}.",
+            limits=joined(limits, "; "),
         )
+        raise OutOfRangeError(joined([kept_out, *_best_cover(estimates)], " "))
     return found.with_columns(exact=False)
 
 
-def _best_cover(found: pl.DataFrame) -> str:
+def _best_cover(found: pl.DataFrame) -> list[str]:
     if "dry_dscr" not in found:
-        return ""
+        return []
     cover = found["dry_dscr"].to_numpy().max()
-    return f" The best debt cover is {cover:.2f}. Borrow less, or for longer."
+    return [say("The best debt cover is {cover:.2f}. Borrow less, or for longer.", cover=cover)]
 
 
 def _with_exact_top(
@@ -247,7 +252,7 @@ def _with_exact_top(
         favour = forgone * demerit.abs() * pl.col("exact") if forgone else 0
         found = ranked(brief, found, demerit - favour).filter(~IS_BEYOND)
     raise OutOfRangeError(
-        "No design passes every check. Run the site without optimising to see which fail."
+        say("No design passes every check. Run the site without optimising to see which fail.")
     )
 
 

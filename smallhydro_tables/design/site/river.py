@@ -155,9 +155,9 @@ def river_of(inputs: Site) -> SiteRiver | None:
         paths = (inputs.get(name, {}).get(key) for name, key in FILE_KEYS)
         return _recent(_make)(keys, *map(_digest, paths))
     if "analogue" in inputs:
-        raise InputError("[analogue] needs a [flow] section with the record to extend.")
+        raise InputError(say("[analogue] needs a [flow] section with the record to extend."))
     if "region" in inputs:
-        raise InputError("[region] needs a [flow] section with a neighbour's record to scale.")
+        raise InputError(say("[region] needs a [flow] section with a neighbour's record to scale."))
     return None
 
 
@@ -213,10 +213,10 @@ def _shares(keys: dict[str, Any], river: River) -> Array | None:
     if "monthly_shares" not in keys:
         return None
     if river.calendar:
-        raise InputError("The record has its own seasons, so remove monthly_shares in [flow].")
+        raise InputError(say("The record has its own seasons, so remove monthly_shares in [flow]."))
     shares = twelve(Argument("site", "monthly_shares").span, keys["monthly_shares"])
     if not (shares.any() and river.mean_m3s):
-        raise InputError("monthly_shares in [flow] needs some water in some month.")
+        raise InputError(say("monthly_shares in [flow] needs some water in some month."))
     return shares
 
 
@@ -232,7 +232,7 @@ def _flows(
     keys = picked(inputs["flow"], *inputs["flow"].keys() - {"spread_cv", "monthly_shares"})
     if region and keys.keys() & {"mean_m3s", "area_ratio"}:
         raise InputError(
-            "[region] sets the mean flow, so remove mean_m3s and area_ratio in [flow]."
+            say("[region] sets the mean flow, so remove mean_m3s and area_ratio in [flow].")
         )
     statistics = keys | ({"mean_m3s": region.mean_m3s} if region else {})
     if statistics.keys() == set(STATISTICS) and "analogue" not in inputs:
@@ -257,8 +257,11 @@ def _flows(
 def _with_mean(record: FlowRecord, wanted_m3s: float) -> FlowRecord:
     if missing := seasons.missing_months(record):
         raise InputError(
-            f"The record has no flows in the months {seasons.named_months(missing)}, so it cannot "
-            "be scaled to a yearly mean. Choose another neighbour, or extend it from an analogue."
+            say(
+                "The record has no flows in the months {months}, so it cannot be scaled to a "
+                "yearly mean. Choose another neighbour, or extend it from an analogue.",
+                months=seasons.named_months(missing),
+            )
         )
     ratio = wanted_m3s / positive("the record's mean flow").require(seasons.mean_m3s(record))
     note = say(

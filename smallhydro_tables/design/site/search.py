@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from smallhydro_tables.core.numeric import Array
+from smallhydro_tables.core.text import say
 from smallhydro_tables.design.site.brief import Brief
 from smallhydro_tables.design.site.evaluate import evaluate, sized
 from smallhydro_tables.design.site.money import INCOME
@@ -91,14 +92,14 @@ def search(
         near_m3s = np.unique(np.concatenate([flows_near(flow) for flow in best[FLOW]]))
         return estimates(brief, dict.fromkeys(best[LAYOUT].rows()), near_m3s, 1 / 4, quick)
 
-    progress("Trying each layout")
+    progress(say("Trying each layout"))
     layouts, stride = brief.part(Machines).layouts(), STRIDE if quick else 1
     frames = estimates(brief, layouts, np.union1d(flows_m3s[::stride], flows_m3s[-1:]), 1, quick)
     if not frames or (found := so_far()).filter(~IS_BEYOND).is_empty():
         if quick:
             return search(brief, flows_m3s, demerit, progress, False)
         return so_far() if frames else pl.DataFrame()
-    progress("Refining the best layouts")
+    progress(say("Refining the best layouts"))
     if len(flows_m3s) > 1:
         peaks = QUICK_PEAKS if quick else PEAKS
         reach, (low, high) = math.log(COARSE) * (max(stride, 3) + 0.5), flows_m3s[[0, -1]]

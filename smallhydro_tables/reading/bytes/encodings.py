@@ -29,16 +29,20 @@ def decode(data: bytes, notes: list[str], stated: str | None = None) -> str:
         text = data.decode(encoding or "utf-8")
     except LookupError:
         raise InputError(
-            f"encoding={stated!r} is not known. Use one such as {', '.join(CODE_PAGES)}."
+            say(
+                "encoding={stated!r} is not known. Use one such as {names}.",
+                stated=stated,
+                names=", ".join(CODE_PAGES),
+            )
         ) from None
     except UnicodeError:
         if encoding and encoding == stated:
             raise InputError(
-                f"It is not {stated} text. Give another --encoding, or none."
+                say("It is not {stated} text. Give another --encoding, or none.", stated=stated)
             ) from None
         if encoding:
             raise InputError(
-                "It is damaged, or is not text. Save it again as CSV or XLSX."
+                say("It is damaged, or is not text. Save it again as CSV or XLSX.")
             ) from None
         # Text in a code page is almost never valid UTF-8, so a few bad bytes are only damage.
         foreign = re.sub("[\0-\x7f]+", "", data[:SAMPLE_CHARACTERS].decode(errors="replace"))
@@ -52,7 +56,7 @@ def decode(data: bytes, notes: list[str], stated: str | None = None) -> str:
         text = data.decode(encoding, errors="replace")
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError("It is not a text file or a workbook. Save it as CSV or XLSX.")
+        raise InputError(say("It is not a text file or a workbook. Save it as CSV or XLSX."))
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.text import message_of, say
 
 MAX_BYTES = 1_000_000_000
 
@@ -18,7 +19,8 @@ def naming(source: object) -> Iterator[None]:
         yield
     except InputError as error:
         if isinstance(source, str | os.PathLike):
-            raise type(error)(f"{source}: {error}") from None
+            named = say("{source}: {error}", source=str(source), error=message_of(error))
+            raise type(error)(named) from None
         raise
 
 
@@ -33,5 +35,7 @@ def read_bytes(path: str | Path, max_bytes: int = MAX_BYTES) -> bytes:
                 return data
     except (OSError, ValueError, RuntimeError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise InputError(f"Cannot read it: {reason}. Check the path.") from None
-    raise InputError(f"It is larger than the limit of {max_bytes / 1e6:g} MB. Split it.")
+        raise InputError(say("Cannot read it: {reason}. Check the path.", reason=reason)) from None
+    raise InputError(
+        say("It is larger than the limit of {limit:g} MB. Split it.", limit=max_bytes / 1e6)
+    )

@@ -170,7 +170,12 @@ def _is_day_first(
     )
     if day_first and month_first:
         raise InputError(
-            f"{day_first} has its day first and {month_first} its month. Write all dates one way."
+            say(
+                "{day_first} has its day first and {month_first} its month. Write all dates one "
+                "way.",
+                day_first=day_first,
+                month_first=month_first,
+            )
         )
     if day_first or month_first:
         return bool(day_first)
@@ -182,9 +187,11 @@ def _is_day_first(
     differing = next((entry for entry in unordered if entry[1].day != entry[1].month), None)
     if differing and differing[2] != ".":
         raise InputError(
-            f"{differing[0]} may have its day or its month first. Pass --day-first or "
-            "--month-first "
-            "(day_first= in Python)."
+            say(
+                "{date} may have its day or its month first. Pass --day-first or --month-first "
+                "(day_first= in Python).",
+                date=differing[0],
+            )
         )
     if differing:
         notes.append(

@@ -8,6 +8,7 @@ from html.parser import HTMLParser
 import polars as pl
 
 from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.text import say
 from smallhydro_tables.reading.cells.splitting import MAX_COLUMNS, frame_of, require_size
 
 ROWS, CELLS = ("tr", "row"), ("td", "th", "cell")
@@ -86,6 +87,6 @@ def markup_frame(content: str) -> pl.DataFrame:
         tables.feed(content)
         tables.close()
     except AssertionError:
-        raise InputError("Its HTML is damaged. Open it, and save it as XLSX or CSV.") from None
+        raise InputError(say("Its HTML is damaged. Open it, and save it as XLSX or CSV.")) from None
     rows = [(line, [" ".join(cell.split()) for cell in row]) for line, row in tables.rows if row]
     return frame_of(rows, len(content))

@@ -108,8 +108,13 @@ def _groups_thousands(mark: str, cells: pl.Series, delimiter: str, notes: list[s
         answer = False if mark == "." or delimiter == ";" else None
     if answer is None:
         raise InputError(
-            f"{example} may be {example.replace(mark, '')} or {example.replace(mark, '.')}. "
-            "Say which mark is the decimal one, with --decimal . or --decimal ,"
+            say(
+                "{example} may be {whole} or {decimal}. Say which mark is the decimal one, with "
+                "--decimal . or --decimal ,",
+                example=example,
+                whole=example.replace(mark, ""),
+                decimal=example.replace(mark, "."),
+            )
         )
     if answer or (mark != usual_decimal and not as_decimal):
         meant = example.replace(mark, "") if answer else f"{float(example.replace(mark, '.')):g}"

@@ -44,7 +44,7 @@ class Sheet:
     def shown(self, row: int) -> str:
         """A row's place and its cells, for an error."""
         cells = " | ".join(cell[:30] for cell in self.cells.row(row) if cell)
-        return f"{self.place(row)} ({cells:.90})"
+        return say("{place} ({cells:.90})", place=self.place(row), cells=cells)
 
     def column(self, index: int) -> pl.Series:
         return self.cells.to_series(index)
@@ -81,8 +81,9 @@ def sheets_of(
     if filled := [sheet for sheet in found if sheet.cells.height]:
         return filled
     raise InputError(
-        f"It is empty{' below the skipped rows' * bool(skip_rows)}. Check that this is the file "
-        "you meant."
+        say("It is empty below the skipped rows. Check that this is the file you meant.")
+        if skip_rows
+        else say("It is empty. Check that this is the file you meant.")
     )
 
 
@@ -91,7 +92,9 @@ def parquet_frame(data: bytes) -> pl.DataFrame | None:
     try:
         return pl.read_parquet(io.BytesIO(data)) if data.startswith(b"PAR1") else None
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
-        raise InputError(f"It is a damaged Parquet file ({error!s:.80}). Write it again.") from None
+        raise InputError(
+            say("It is a damaged Parquet file ({error!s:.80}). Write it again.", error=error)
+        ) from None
 
 
 def sheet_of_frame(frame: pl.DataFrame) -> Sheet:
@@ -111,7 +114,7 @@ def sheet_of_frame(frame: pl.DataFrame) -> Sheet:
         if column.null_count() < len(column)
     }
     if not columns:
-        raise InputError("The frame holds no values. Give at least one.")
+        raise InputError(say("The frame holds no values. Give at least one."))
     return _sheet("", pl.DataFrame(columns), WORKBOOK)
 
 

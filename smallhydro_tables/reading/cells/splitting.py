@@ -7,6 +7,7 @@ from contextlib import suppress
 import polars as pl
 
 from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.text import say
 from smallhydro_tables.reading.cells.delimiters import NO_DELIMITER, SPACES, rows_of
 
 MAX_COLUMNS = 2000
@@ -22,9 +23,15 @@ LINE = "line"
 def require_size(rows: int, columns: int, characters: float = MAX_CELLS) -> None:
     if columns > MAX_COLUMNS or rows * columns > min(MAX_CELLS, max(SPARSE_CELLS, 2 * characters)):
         raise InputError(
-            f"It has {rows:,} rows and {columns:,} columns. The limits are {MAX_COLUMNS:,} columns "
-            f"and {MAX_CELLS:,} cells, of which most must be filled. Split it, or remove stray "
-            "cells."
+            say(
+                "It has {rows:,} rows and {columns:,} columns. The limits are {max_columns:,} "
+                "columns and {max_cells:,} cells, of which most must be filled. Split it, or "
+                "remove stray cells.",
+                rows=rows,
+                columns=columns,
+                max_columns=MAX_COLUMNS,
+                max_cells=MAX_CELLS,
+            )
         )
 
 
@@ -75,8 +82,12 @@ def _pieces(content: str) -> Iterator[str]:
             stop = closing.end() if closing else stop
         if stop - start > size + LONGEST_LINE:
             raise InputError(
-                f"Line {content.count(chr(10), 0, start + size) + 1} has over {LONGEST_LINE:,} "
-                "characters, so this is not a table. Check that this is the file you meant."
+                say(
+                    "Line {line} has over {longest_line:,} characters, so this is not a table. "
+                    "Check that this is the file you meant.",
+                    line=content.count(chr(10), 0, start + size) + 1,
+                    longest_line=LONGEST_LINE,
+                )
             )
         yield content[start:stop]
         start, size = stop, PIECE

@@ -12,6 +12,7 @@ import fastexcel
 import polars as pl
 
 from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.text import say
 from smallhydro_tables.reading.cells.dates import EXCEL_EPOCH
 from smallhydro_tables.reading.cells.splitting import SPARSE_CELLS, require_size
 
@@ -39,8 +40,11 @@ def workbook_frames(data: bytes) -> dict[str, pl.DataFrame]:
     # A damaged workbook can make the Rust reader panic, which is no Exception.
     except BaseException as error:
         raise InputError(
-            f"It cannot be opened as a workbook ({error!s:.80}). Remove any password and save it "
-            "again as XLSX or CSV."
+            say(
+                "It cannot be opened as a workbook ({error!s:.80}). Remove any password and save "
+                "it again as XLSX or CSV.",
+                error=error,
+            )
         ) from None
     return frames
 
@@ -67,7 +71,12 @@ def epoch_of(data: bytes) -> datetime.datetime:
 def _require_modest(archive: zipfile.ZipFile) -> None:
     """The reader fills the whole rectangle around a sheet's cells, and cannot be stopped."""
     if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
-        raise InputError(f"It unpacks to more than {MAX_UNPACKED_BYTES / 1e6:g} MB. Split it.")
+        raise InputError(
+            say(
+                "It unpacks to more than {limit:g} MB. Split it.",
+                limit=MAX_UNPACKED_BYTES / 1e6,
+            )
+        )
     parts = [name for name in archive.namelist() if name.lower().endswith(".xml")]
     texts = [name for name in parts if "sharedstrings" in name.lower()]
     lengths = [
@@ -90,12 +99,21 @@ def _require_modest(archive: zipfile.ZipFile) -> None:
         area += max(rows * columns - 10 * count, 0)
         if area > SPARSE_CELLS:
             raise InputError(
-                f"A sheet has {count:,} cells, but they reach row {rows:,} and column {columns:,}. "
-                "Delete the stray cells (Ctrl+End finds the last), or save the table as CSV."
+                say(
+                    "A sheet has {count:,} cells, but they reach row {rows:,} and column "
+                    "{columns:,}. Delete the stray cells (Ctrl+End finds the last), or save the "
+                    "table as CSV.",
+                    count=count,
+                    rows=rows,
+                    columns=columns,
+                )
             )
     if shared_bytes > MAX_SHARED_BYTES:
         raise InputError(
-            f"Its cells repeat long texts, {shared_bytes / 1e6:,.0f} MB in all. Remove that column."
+            say(
+                "Its cells repeat long texts, {size:,.0f} MB in all. Remove that column.",
+                size=shared_bytes / 1e6,
+            )
         )
 
 

@@ -3,6 +3,7 @@
 import re
 
 from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.text import known_as, say
 from smallhydro_tables.reading.table.found import Found
 from smallhydro_tables.reading.words.flow_units import names_flow_unit, units_in
 from smallhydro_tables.reading.words.lists import LONGEST_TEXT, OTHER_UNITS, normal
@@ -47,13 +48,20 @@ def other_quantity(text: str) -> str | None:
 
 def not_a_flow(text: str, quantity: str | None, has_columns: bool = True) -> InputError:
     cure = (
-        "If another one holds it, pass --column. If this label is wrong, pass both --column and "
-        "--unit."
+        say(
+            "If another one holds it, pass --column. If this label is wrong, pass both --column "
+            "and --unit."
+        )
         if has_columns
-        else "If this label is wrong, pass --unit."
+        else say("If this label is wrong, pass --unit.")
     )
     error = NotAFlowError(
-        f"No column is named as a flow: {text.strip()[:80]!r} is {quantity}. {cure}"
+        say(
+            "No column is named as a flow: {text!r} is {quantity}. {cure}",
+            text=text.strip()[:80],
+            quantity=known_as(str(quantity)),
+            cure=cure,
+        )
     )
     error.text = decoded(text)
     return error

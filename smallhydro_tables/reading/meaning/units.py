@@ -13,11 +13,11 @@ from smallhydro_tables.reading.words.flow_units import Unit, power_of_ten, units
 from smallhydro_tables.reading.words.lists import normal
 from smallhydro_tables.reading.words.vocabulary import quantity_in, says
 
-EXAMPLES = (
+EXAMPLES = say(
     "m3/s, l/s, cfs, m3/h, a volume such as '1e8 m3/year' or 'million m3', or mm/day with "
     "--area-km2"
 )
-USUAL_NAMES = {1: say("m3/s"), 0.001: "l/s", 0.028316846592: "cfs"}
+USUAL_NAMES = {1: say("m3/s"), 0.001: say("l/s"), 0.028316846592: say("cfs")}
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,9 @@ def stated_unit(unit: str, area_km2: float | None = None) -> FlowUnit:
     factor = re.match(r"\d{1,15}(\.\d+)?(e\d\d?)?(?=[ *]+[^\W\d])", normal(unit))
     found = whole_unit(normal(unit)[factor.end() :].lstrip(" *") if factor else unit)
     if not found or math.isnan(found.size) or (factor and not float(factor[0])):
-        raise InputError(f"unit={unit!r} is not known. Use {EXAMPLES}.")
+        raise InputError(
+            say("unit={unit!r} is not known. Use {examples}.", unit=unit, examples=EXAMPLES)
+        )
     read = _with_area(found, unit, area_km2, say("It was given."))
     times = float(factor[0]) if factor else 1
     return FlowUnit(read.size * times, read.per, read.name if found.per_area else unit, read.reason)
@@ -58,8 +60,13 @@ def unit_in_file(table: Found, area_km2: float | None) -> FlowUnit | None:
 
 def _not_understood(word: str, text: str) -> InputError:
     return InputError(
-        f"{word[:40]!r} in {text.strip()[:80]!r} is not understood. If these are flows, give their "
-        f"unit with --unit: {EXAMPLES}."
+        say(
+            "{word!r} in {text!r} is not understood. If these are flows, give their unit with "
+            "--unit: {examples}.",
+            word=word[:40],
+            text=text.strip()[:80],
+            examples=EXAMPLES,
+        )
     )
 
 
@@ -73,7 +80,10 @@ def _unit_in(lines: list[str], area_km2: float | None, *, is_header: bool) -> Fl
     plain = {unit: line for unit, line in named.items() if unit.is_flow and not unit.per_area}
     if len(plain) > 1:
         raise InputError(
-            f"It names more than one unit of flow. Say which applies with --unit: {EXAMPLES}."
+            say(
+                "It names more than one unit of flow. Say which applies with --unit: {examples}.",
+                examples=EXAMPLES,
+            )
         )
     for line in lines:
         is_volume = says("volume", line) or any(
@@ -81,14 +91,21 @@ def _unit_in(lines: list[str], area_km2: float | None, *, is_header: bool) -> Fl
         )
         if is_volume and not plain and not is_runoff(line):
             raise InputError(
-                f"It seems to hold volumes, with no time ({line.strip()[:60]!r}). Give the unit "
-                f"with --unit: {EXAMPLES}."
+                say(
+                    "It seems to hold volumes, with no time ({text!r}). Give the unit with --unit: "
+                    "{examples}.",
+                    text=line.strip()[:60],
+                    examples=EXAMPLES,
+                )
             )
     for unit, line in (plain or named).items():
         if math.isnan(unit.size):
             raise InputError(
-                f"{unit.text!r} is for a year in Russian, and for an hour in Ukrainian. Say which "
-                "with --unit, as in m3/year or m3/h."
+                say(
+                    "{text!r} is for a year in Russian, and for an hour in Ukrainian. Say which "
+                    "with --unit, as in m3/year or m3/h.",
+                    text=unit.text,
+                )
             )
         if reason := line.strip()[:60]:
             reason = say("The file says {text!r}.", text=reason)
@@ -137,6 +154,9 @@ def _with_area(unit: Unit, text: str, area_km2: float | None, reason: str) -> Fl
 
 def _needs_area(text: str) -> InputError:
     return InputError(
-        f"It holds runoff in mm or for each km², not a flow ({text.strip()[:60]!r}). Give the "
-        "catchment's area with --area-km2, and any other unit with --unit, such as l/s/km2."
+        say(
+            "It holds runoff in mm or for each km², not a flow ({text!r}). Give the catchment's "
+            "area with --area-km2, and any other unit with --unit, such as l/s/km2.",
+            text=text.strip()[:60],
+        )
     )

@@ -22,7 +22,7 @@ OPTIONAL = (
     "relative_price_per_kwh",
     "cost",
 )
-WANTED = Wanted((*REQUIRED, *OPTIONAL), set(REQUIRED).issubset, "name, head, flow and power")
+WANTED = Wanted((*REQUIRED, *OPTIONAL), set(REQUIRED).issubset, say("name, head, flow and power"))
 
 
 def units_with(catalog: Any = None, decimal: str | None = None) -> pl.DataFrame:
@@ -45,7 +45,13 @@ def _validated(read: NamedTable, schema: pl.Schema) -> pl.DataFrame:
     from smallhydro_tables.subjects.units.tables import UNITS, with_derived_columns
 
     if not 0 < read.frame.height <= MAX_UNITS:
-        raise InputError(f"It has {read.frame.height} units. A catalogue needs 1 to {MAX_UNITS}.")
+        raise InputError(
+            say(
+                "It has {height} units. A catalogue needs 1 to {max_units}.",
+                height=read.frame.height,
+                max_units=MAX_UNITS,
+            )
+        )
     given = read.frame[list(read.headers)]
     absent = {role: pl.lit(None, pl.String) for role in OPTIONAL if role not in read.headers}
     if "voltage_v" in read.headers and re.search("kv|кв", read.headers["voltage_v"].lower()):
@@ -74,7 +80,10 @@ def _validated(read: NamedTable, schema: pl.Schema) -> pl.DataFrame:
             problems.append(check)
     if problems:
         raise InputError(
-            f"{'; '.join(list(dict.fromkeys(problems))[:8])}. Give each unit its own name, and a "
-            "head, a flow and a power above zero."
+            say(
+                "{problems}. Give each unit its own name, and a head, a flow and a power above "
+                "zero.",
+                problems="; ".join(list(dict.fromkeys(problems))[:8]),
+            )
         )
     return units

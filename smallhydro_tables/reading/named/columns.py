@@ -56,7 +56,10 @@ def read_table(source: Any, wanted: Wanted, decimal: str | None = None) -> Named
     ]
     if not headed:
         raise InputError(
-            f"No row of it is a header with {wanted.expected}. Add or rename the columns."
+            say(
+                "No row of it is a header with {expected}. Add or rename the columns.",
+                expected=wanted.expected,
+            )
         )
     if len(headed) > 1:
         notes.append(
@@ -68,7 +71,13 @@ def read_table(source: Any, wanted: Wanted, decimal: str | None = None) -> Named
 def _from_frame(source: Any, wanted: Wanted, decimal: str | None) -> NamedTable:
     frame = as_frame(source)
     if not wanted.is_enough(set(claims(frame.columns, wanted))):
-        raise InputError(f"The table needs {wanted.expected}. It has: {', '.join(frame.columns)}.")
+        raise InputError(
+            say(
+                "The table needs {expected}. It has: {names}.",
+                expected=wanted.expected,
+                names=", ".join(frame.columns),
+            )
+        )
     lines = pl.int_range(1, frame.height + 1, eager=True)
     return _named(
         frame, frame.columns, lines, pl.lit(None, pl.String), wanted, WORKBOOK, decimal, []
@@ -200,7 +209,13 @@ def _named(
 
 def _as_text(column: pl.Series) -> pl.Series:
     if column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary):
-        raise InputError(f"Column {column.name} holds {column.dtype}. Give numbers or text.")
+        raise InputError(
+            say(
+                "Column {name} holds {dtype}. Give numbers or text.",
+                name=column.name,
+                dtype=column.dtype,
+            )
+        )
     return column.cast(pl.String).fill_null("")
 
 

@@ -14,7 +14,7 @@ from smallhydro_tables.reading.named.headers import Wanted, label_and_unit
 from smallhydro_tables.reading.words.lists import COLUMNS
 from smallhydro_tables.reading.words.vocabulary import says, unit_size
 
-WANTED = Wanted(("load", "efficiency"), {"load", "efficiency"}.issubset, "load and efficiency")
+WANTED = Wanted(("load", "efficiency"), {"load", "efficiency"}.issubset, say("load and efficiency"))
 
 
 def read_curve(source: Any, notes: list[str]) -> tuple[Array, Array]:
@@ -33,12 +33,15 @@ def read_curve(source: Any, notes: list[str]) -> tuple[Array, Array]:
         )
         if (wrong := rows.filter(~is_sound.fill_null(False))).height:
             raise InputError(
-                f"At line {wrong['line'][0]}, give a load that no other row has, and an "
-                "efficiency up to 1 or 100 %."
+                say(
+                    "At line {line}, give a load that no other row has, and an efficiency up to 1 "
+                    "or 100 %.",
+                    line=wrong["line"][0],
+                )
             )
         if rows.height < 2 or not rows["load"][0] < 1 <= rows["load"][-1] or rows["load"][-1] > 1.3:
             raise InputError(
-                "The loads must run from part load up to 1, or 100 %, of a unit's design flow."
+                say("The loads must run from part load up to 1, or 100 %, of a unit's design flow.")
             )
     notes += read.notes
     notes.append(say("Took the maker's curve, from a load of {load:g}.", load=rows["load"][0]))
@@ -54,6 +57,9 @@ def _require_shares(read: NamedTable) -> None:
     may_be_flow = says("flow", label) and not is_share and read.frame["load"].max() not in (1, 100)
     if has_unit or may_be_flow:
         raise InputError(
-            f"The column {header!r} does not seem to hold shares of the design flow. Divide a "
-            "unit's flows by its design flow, and name the column load."
+            say(
+                "The column {header!r} does not seem to hold shares of the design flow. Divide a "
+                "unit's flows by its design flow, and name the column load.",
+                header=header,
+            )
         )

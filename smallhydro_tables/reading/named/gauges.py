@@ -7,6 +7,7 @@ import polars as pl
 
 from smallhydro_tables.core.arguments import Argument
 from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.text import say
 from smallhydro_tables.reading.bytes.files import naming
 from smallhydro_tables.reading.named.columns import read_table
 from smallhydro_tables.reading.named.headers import Wanted
@@ -15,7 +16,7 @@ PLACE = ("lat", "lon", "area_km2", "elevation_m")
 WANTED = Wanted(
     (*PLACE, "mean_m3s", "flow_m3s", "name"),
     lambda roles: roles >= set(PLACE) and bool(roles & {"mean_m3s", "flow_m3s"}),
-    "lat, lon, area_km2, elevation_m and mean_m3s",
+    say("lat, lon, area_km2, elevation_m and mean_m3s"),
 )
 
 
@@ -24,7 +25,13 @@ def read_gauges(source: Any, notes: list[str]) -> pl.DataFrame:
     with naming(source):
         read = read_table(source, WANTED)
         if (faulty := read.faults.is_not_null().arg_true()).len():
-            raise InputError(f"At line {read.lines[faulty[0]]}, {read.faults[faulty[0]]}. Mend it.")
+            raise InputError(
+                say(
+                    "At line {line}, {fault}. Mend it.",
+                    line=read.lines[faulty[0]],
+                    fault=read.faults[faulty[0]],
+                )
+            )
         gauges = read.frame.select(
             pl.col("name") if "name" in read.headers else read.lines.cast(pl.String).alias("name"),
             *PLACE,
@@ -36,7 +43,11 @@ def read_gauges(source: Any, notes: list[str]) -> pl.DataFrame:
                 value = values[wrong[0]]
                 cause = f"{name} is empty." if np.isnan(value) else allowed.explain({name: value})
                 raise InputError(
-                    f"At line {read.lines[int(wrong[0])]}, {cause} Mend or remove that gauge."
+                    say(
+                        "At line {line}, {cause} Mend or remove that gauge.",
+                        line=read.lines[int(wrong[0])],
+                        cause=cause,
+                    )
                 )
     notes += read.notes
     return gauges.unique(gauges.columns[1:], keep="first", maintain_order=True)

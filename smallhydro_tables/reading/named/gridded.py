@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.text import say
 from smallhydro_tables.reading.bytes.files import read_bytes
 from smallhydro_tables.reading.cells import numbers
 from smallhydro_tables.reading.cells.frames import as_frame
@@ -26,7 +27,7 @@ def read_columns(
         start += 1
     stop = end_of_table(sheet, start)
     if stop == start:
-        raise InputError("It has no rows under its header. Add some.")
+        raise InputError(say("It has no rows under its header. Add some."))
     cells = {name: sheet.cells[start:stop, index].alias(name) for name, index in places.items()}
     values = numbers.parse([cells[name] for name in numeric], sheet.delimiter, decimal, notes)
     for name, parsed in zip(numeric, values, strict=True):
@@ -34,14 +35,22 @@ def read_columns(
         if unread.any():
             first = unread.arg_true()[0]
             raise InputError(
-                f"At {sheet.place(start + first)}, {name} is {cells[name][first][:40]!r}, which is "
-                "not a number. Mend it or leave it empty."
+                say(
+                    "At {place}, {name} is {cell!r}, which is not a number. Mend it or leave it "
+                    "empty.",
+                    place=sheet.place(start + first),
+                    name=name,
+                    cell=cells[name][first][:40],
+                )
             )
         cells[name] = parsed.alias(name)
     if sheet.delimiter == "," and (surplus := _surplus(sheet, row, start, stop)) is not None:
         raise InputError(
-            f"At {sheet.place(surplus)} there are more cells than in the header; a number may be "
-            "split at its comma. Save the file with semicolons."
+            say(
+                "At {place} there are more cells than in the header; a number may be split at its "
+                "comma. Save the file with semicolons.",
+                place=sheet.place(surplus),
+            )
         )
     return pl.DataFrame(cells)
 
@@ -71,11 +80,16 @@ def _header(sheets: list[Sheet], names: list[str]) -> tuple[Sheet, int, dict[str
             }
             if all(found.values()):
                 if twice := [name for name, places in found.items() if len(places) > 1]:
-                    raise InputError(f"It has two columns named {twice[0]}. Rename one.")
+                    raise InputError(
+                        say("It has two columns named {name}. Rename one.", name=twice[0])
+                    )
                 return sheet, row, {name: places[0] for name, places in found.items()}
             if (count := sum(map(bool, found.values()))) > nearest[0]:
                 nearest = count, cells
     raise InputError(
-        f"No row of it is a header with {', '.join(names)}. The nearest has: "
-        f"{', '.join(filter(None, nearest[1]))[:200]}."
+        say(
+            "No row of it is a header with {names}. The nearest has: {nearest}.",
+            names=", ".join(names),
+            nearest=", ".join(filter(None, nearest[1]))[:200],
+        )
     )

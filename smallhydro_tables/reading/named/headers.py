@@ -29,10 +29,21 @@ def column_of_each_role(headers: Sequence[str], wanted: Wanted) -> dict[str, int
     for role, found in claims(headers, wanted).items():
         if len(found) > 1 and role not in TEXT_ROLES:
             rivals = " and ".join(repr(headers[index]) for index in found)
-            raise InputError(f"{rivals} could each be {role}. Rename the right one to {role}.")
+            raise InputError(
+                say(
+                    "{rivals} could each be {role}. Rename the right one to {role}.",
+                    rivals=rivals,
+                    role=role,
+                )
+            )
         if (rival := role_of.setdefault(found[0], role)) != role:
             raise InputError(
-                f"{headers[found[0]]!r} could be {rival} or {role}. Rename it to one of them."
+                say(
+                    "{header!r} could be {rival} or {role}. Rename it to one of them.",
+                    header=headers[found[0]],
+                    rival=rival,
+                    role=role,
+                )
             )
     return {role: index for index, role in role_of.items()}
 
@@ -103,7 +114,11 @@ def size_of_unit(role: str, header: str, notes: list[str]) -> float:
     size = unit_size(suffix, unit) or unit_size(suffix, re.split(r"[,(\[]", unit)[-1])
     if size is None and len(unit) > 1 and not re.fullmatch(r"[^\W\d]{5,}", unit):
         raise InputError(
-            f"The unit of {header!r} is not known. Convert it and name the column {role}."
+            say(
+                "The unit of {header!r} is not known. Convert it and name the column {role}.",
+                header=header,
+                role=role,
+            )
         )
     if size not in (None, 1):
         notes.append(say("Converted {header} to {role}.", header=repr(header), role=known_as(role)))

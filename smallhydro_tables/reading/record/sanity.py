@@ -18,10 +18,13 @@ ABOVE_THE_REST, BESIDE_NEIGHBOURS = 8, 50
 def require_possible_dates(table: Found, rows: pl.Series, total: int) -> None:
     if len(rows) > FEW or len(rows) > total / 2:
         raise InputError(
-            f"{len(rows)} values have a date that does not exist, first "
-            f"{table.sheet.shown(rows[0])}. "
-            "The date's parts may be in other columns (--date-columns) or in another order "
-            "(--day-first, --month-first), or the months may be counted from a water year's start."
+            say(
+                "{count} values have a date that does not exist, first {row}. The date's parts may "
+                "be in other columns (--date-columns) or in another order (--day-first, "
+                "--month-first), or the months may be counted from a water year's start.",
+                count=len(rows),
+                row=table.sheet.shown(rows[0]),
+            )
         )
 
 
@@ -48,10 +51,15 @@ def without_repeats(frame: pl.DataFrame, tables: list[Found], notes: list[str]) 
             raise several_records(tables)
         first, second = (sheet.shown(row) for sheet, row in zip(sheets, pair["row"], strict=True))
         raise InputError(
-            f"{clashes['moment'].n_unique()} dates are repeated with different values: {first} "
-            f"and {second} "
-            f"are both read as {pair['date'][0]}. Name all columns of the date and the time with "
-            "--date-columns, or pass --skip-rows if an earlier table is not the one you want."
+            say(
+                "{count} dates are repeated with different values: {first} and {second} are both "
+                "read as {date}. Name all columns of the date and the time with --date-columns, or "
+                "pass --skip-rows if an earlier table is not the one you want.",
+                count=clashes["moment"].n_unique(),
+                first=first,
+                second=second,
+                date=pair["date"][0],
+            )
         )
     for (index,), rows in clashes.group_by("table", maintain_order=True):
         places = listing(tables[index].sheet, rows["row"])
@@ -67,7 +75,9 @@ def without_repeats(frame: pl.DataFrame, tables: list[Found], notes: list[str]) 
 
 def several_records(tables: list[Found]) -> InputError:
     names = ", ".join(dict.fromkeys(table.sheet.name for table in tables))
-    return InputError(f"Its sheets hold different records ({names}). Choose one with --sheet.")
+    return InputError(
+        say("Its sheets hold different records ({names}). Choose one with --sheet.", names=names)
+    )
 
 
 def out_of_line(frame: pl.DataFrame, tables: list[Found]) -> list[str]:
@@ -75,9 +85,12 @@ def out_of_line(frame: pl.DataFrame, tables: list[Found]) -> list[str]:
     if (largest := frame.select(FLOW.max()).item()) > IMPOSSIBLE_M3S:
         row = frame.filter(largest == FLOW).row(0, named=True)
         raise InputError(
-            f"At {tables[row['table']].sheet.shown(row['row'])} a flow of {largest:g} m3/s is "
-            "more than "
-            "any river's. Check --unit and --column."
+            say(
+                "At {row} a flow of {largest:g} m3/s is more than any river's. Check --unit and "
+                "--column.",
+                row=tables[row["table"]].sheet.shown(row["row"]),
+                largest=largest,
+            )
         )
     top = (
         frame["flow_m3s"]

@@ -7,6 +7,7 @@ import polars as pl
 
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.numeric import Array, Flags
+from smallhydro_tables.core.text import say
 from smallhydro_tables.reading.cells import numbers
 from smallhydro_tables.reading.cells.delimiters import SPACES
 from smallhydro_tables.reading.cells.sheets import Sheet
@@ -79,9 +80,12 @@ def _require_readable_dates(
     ]
     if len(rows) > max(FEW, kept.sum() / 25 if (cells[rows] == "").all() else 0):
         raise InputError(
-            f"{len(rows)} rows have a value but no date that can be read, first "
-            f"{sheet.shown(rows[0])}. "
-            "Write all dates one way, or pass --skip-rows or --date-columns."
+            say(
+                "{count} rows have a value but no date that can be read, first {row}. Write all "
+                "dates one way, or pass --skip-rows or --date-columns.",
+                count=len(rows),
+                row=sheet.shown(rows[0]),
+            )
         )
 
 

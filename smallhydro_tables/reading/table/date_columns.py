@@ -10,6 +10,7 @@ import numpy as np
 import polars as pl
 
 from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.text import say
 from smallhydro_tables.reading.cells import dates
 from smallhydro_tables.reading.cells.dates import on_distinct
 from smallhydro_tables.reading.cells.sheets import Sheet
@@ -69,8 +70,11 @@ class Columns:
             if name == str(index + 1) or normal(name) in map(normal, title):
                 return index
         raise InputError(
-            f"It has no column {name!r}. Give --date-columns as numbers from 1 to "
-            f"{len(self.titles)}."
+            say(
+                "It has no column {name!r}. Give --date-columns as numbers from 1 to {count}.",
+                name=name,
+                count=len(self.titles),
+            )
         )
 
     def says(self, kind: str, index: int) -> bool:
@@ -401,8 +405,12 @@ def _require_no_time(columns: Columns) -> None:
             cell = cells[len(cells) // 2]
             row = cast(int, columns.sheet.column(index).index_of(cell))
             raise InputError(
-                f"Column {index + 1} seems to hold dates, but at {columns.sheet.shown(row)} "
-                f"{cell[:40]!r} is not "
-                "one that can be read. Name the columns of the date with --date-columns, or write "
-                "dates as 2001-05-13. With --date-columns none the values are read without dates."
+                say(
+                    "Column {number} seems to hold dates, but at {row} {cell!r} is not one that "
+                    "can be read. Name the columns of the date with --date-columns, or write dates "
+                    "as 2001-05-13. With --date-columns none the values are read without dates.",
+                    number=index + 1,
+                    row=columns.sheet.shown(row),
+                    cell=cell[:40],
+                )
             )

@@ -45,9 +45,11 @@ def unswapped(stamps: pl.DataFrame, cells: pl.Series, notes: list[str]) -> pl.Da
     is_half = (is_converted == can_swap).all() & is_converted.any() & ~is_converted.all()
     if turns and rows.select(is_half).item():
         raise InputError(
-            "Its dates with a day up to 12 are written one way and the others another, so a "
-            "spreadsheet may have taken days for months, and the rows' order does not tell. Open "
-            "the original file again with the dates as text."
+            say(
+                "Its dates with a day up to 12 are written one way and the others another, so a "
+                "spreadsheet may have taken days for months, and the rows' order does not tell. "
+                "Open the original file again with the dates as text."
+            )
         )
     return stamps
 

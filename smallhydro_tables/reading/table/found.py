@@ -98,8 +98,10 @@ def small_number(cell: str, most: int = 31) -> int | None:
 
 def gap_error(sheet: Sheet, row: int) -> InputError:
     return InputError(
-        f"At {sheet.place(row)} values are missing, and spaces do not show which. Type - in "
-        "each gap."
+        say(
+            "At {place} values are missing, and spaces do not show which. Type - in each gap.",
+            place=sheet.place(row),
+        )
     )
 
 

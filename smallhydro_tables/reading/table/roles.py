@@ -39,7 +39,13 @@ def flow_column(headers: list[str], numeric: dict[int, pl.Series], told: Told) -
             if len(named or by_number) == 1:
                 return (named or by_number)[0], say("It was asked for.")
         if told.column is not None:
-            raise InputError(f"No single column of numbers is {wanted!r}. There are: {choices}.")
+            raise InputError(
+                say(
+                    "No single column of numbers is {wanted!r}. There are: {choices}.",
+                    wanted=wanted,
+                    choices=choices,
+                )
+            )
 
     words = {index: decoded(headers[index]) for index in numeric}
     values = [i for i in numeric if not _is_a_label(words[i])]
@@ -69,11 +75,17 @@ def flow_column(headers: list[str], numeric: dict[int, pl.Series], told: Told) -
         return candidates[0], say("The other columns are labels, codes or other quantities.")
     _require_no_periods([headers[index] for index in candidates])
     problem = (
-        "More than one column may hold the flow" if candidates else "No column seems to hold a flow"
+        say("More than one column may hold the flow")
+        if candidates
+        else say("No column seems to hold a flow")
     )
     raise InputError(
-        f"{problem}. Name it, or give its number, with --column; if they are gauges, --gauge does "
-        f"too. There are: {choices}."
+        say(
+            "{problem}. Name it, or give its number, with --column; if they are gauges, --gauge "
+            "does too. There are: {choices}.",
+            problem=problem,
+            choices=choices,
+        )
     )
 
 
@@ -116,7 +128,9 @@ def _require_no_periods(headers: list[str]) -> None:
     periods = [each for each in headers if month_number(each) or re.search(CLOCK, each)]
     if are_years or len(periods) > 5 or (len(headers) > 11 and not any(headers)):
         raise InputError(
-            "Its columns seem to be years, months or other periods, but its rows are not dated to "
-            "match. Put each row's label first, as in 2001, Jan or 15.01, and give every period a "
-            "column. If the columns are gauges, choose one with --gauge or --column."
+            say(
+                "Its columns seem to be years, months or other periods, but its rows are not dated "
+                "to match. Put each row's label first, as in 2001, Jan or 15.01, and give every "
+                "period a column. If the columns are gauges, choose one with --gauge or --column."
+            )
         )

@@ -126,8 +126,11 @@ def _require_one_unit(kinds: list[str], label: str) -> None:
     units = {unit for words in kinds for unit in units_in(words) if unit.is_flow}
     if len(units) > 1:
         raise InputError(
-            f"Its rows are in different units, by column {label}: {', '.join(sorted(kinds))}. "
-            "Convert them to one."
+            say(
+                "Its rows are in different units, by column {label}: {units}. Convert them to one.",
+                label=label,
+                units=", ".join(sorted(kinds)),
+            )
         )
 
 

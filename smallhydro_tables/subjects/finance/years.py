@@ -94,9 +94,13 @@ def terms_of(stated: Mapping[str, object]) -> Terms:
             )
         )
     if has_later and "tariff_years" not in numbers:
-        raise InputError("later_tariff_usd_per_kwh needs tariff_years, after which it applies.")
+        raise InputError(
+            say("later_tariff_usd_per_kwh needs tariff_years, after which it applies.")
+        )
     if "tariff_years" in numbers and terms.tariff_years < terms.years and not has_later:
-        raise InputError("tariff_years needs later_tariff_usd_per_kwh, the price after that term.")
+        raise InputError(
+            say("tariff_years needs later_tariff_usd_per_kwh, the price after that term.")
+        )
     return terms
 
 

@@ -29,7 +29,7 @@ from smallhydro_tables.core.numeric import (
 )
 from smallhydro_tables.core.public import look_up
 from smallhydro_tables.core.release.store import arrays, constant, rows_where
-from smallhydro_tables.core.text import joined, say
+from smallhydro_tables.core.text import joined, known_as, say
 from smallhydro_tables.subjects.pipes.hydraulics import assess
 from smallhydro_tables.subjects.pipes.materials import listed
 
@@ -185,11 +185,22 @@ def checked_pipe(
 ) -> dict[str, Array]:
     for first, second in (("surge_ratio", "closure_s"), ("local_share", "fittings_k")):
         if first in options and second in options:
-            raise InputError(f"Give {first} or {second}, not both: each sets the same thing.")
+            raise InputError(
+                say(
+                    "Give {first} or {second}, not both: each sets the same thing.",
+                    first=known_as(first),
+                    second=known_as(second),
+                )
+            )
     for name in options.keys() & ONLY_FOR.keys():
         if ONLY_FOR[name] != material:
             raise InputError(
-                f"{name} is for material={ONLY_FOR[name]!r}, not {material!r}. Leave it out."
+                say(
+                    "{name} is for material={other!r}, not {material!r}. Leave it out.",
+                    name=known_as(name),
+                    other=ONLY_FOR[name],
+                    material=material,
+                )
             )
     if as_paper and material != "pe100":
         raise InputError(explain_papers_pipe())

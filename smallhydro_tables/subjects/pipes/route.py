@@ -8,6 +8,7 @@ import numpy as np
 from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.numeric import SLACK, Array, Floats, as_floats
 from smallhydro_tables.core.release.store import arrays, constant
+from smallhydro_tables.core.text import say
 from smallhydro_tables.subjects.pipes import formulas
 from smallhydro_tables.subjects.pipes.materials import Wall, wall_of
 
@@ -73,13 +74,15 @@ def route_of(length_m: float | None, profile: Any) -> Route:
         return Route(length_m, np.empty(0), np.empty(0))
     points = as_floats("profile", profile)
     if points.shape[1:] != (2,) or len(points) < 2 or not np.isfinite(points).all():
-        raise InputError("profile in [penstock] needs two or more [distance_m, elevation_m].")
+        raise InputError(say("profile in [penstock] needs two or more [distance_m, elevation_m]."))
     distance_m, elevation_m = points[:, 0] - points[0, 0], points[:, 1]
     steps_m, falls_m = np.diff(distance_m), -np.diff(elevation_m)
     if (steps_m <= 0).any() or falls_m.sum() < 0:
         raise InputError(
-            "profile in [penstock] must run down from the inlet to the turbine, with distances "
-            "that rise. Each point is [distance_m, elevation_m]."
+            say(
+                "profile in [penstock] must run down from the inlet to the turbine, with distances "
+                "that rise. Each point is [distance_m, elevation_m]."
+            )
         )
     sloping_m = np.r_[0, np.hypot(steps_m, falls_m).cumsum()]
     is_steep = (np.abs(falls_m) > steps_m * SLACK).any()
@@ -88,9 +91,14 @@ def route_of(length_m: float | None, profile: Any) -> Route:
     along_m = min(readings, key=lambda each: abs(each[-1] - length_m))
     if abs(along_m[-1] / length_m - 1) > MISFIT:
         raise InputError(
-            f"profile in [penstock] ends at {distance_m[-1]:g} m, or at {sloping_m[-1]:.0f} m if "
-            f"its distances are horizontal. Give one of these as length_m, not {length_m:g}. A "
-            "pipe cannot fall by more than its length."
+            say(
+                "profile in [penstock] ends at {length:g} m, or at {sloping:.0f} m if its "
+                "distances are horizontal. Give one of these as length_m, not {length_m:g}. A pipe "
+                "cannot fall by more than its length.",
+                length=distance_m[-1],
+                sloping=sloping_m[-1],
+                length_m=length_m,
+            )
         )
     return Route(length_m, along_m / along_m[-1] * length_m, elevation_m)
 

@@ -154,7 +154,10 @@ def every_pipe(
             frames.append(found.select(*FIRST_COLUMNS, pl.exclude(FIRST_COLUMNS)))
     if not frames:
         raise InputError(
-            "No listed pipe has this size and class. Name its material too, or leave the size out."
+            say(
+                "No listed pipe has this size and class. Name its material too, or leave the size "
+                "out."
+            )
         )
     return pl.concat(frames)
 

@@ -18,6 +18,7 @@ from smallhydro_tables.core.numeric import (
     evaluate,
 )
 from smallhydro_tables.core.public import look_up
+from smallhydro_tables.core.text import say
 from smallhydro_tables.subjects.turbines import efficiency
 from smallhydro_tables.subjects.turbines.ranges import warn_outside_heads
 
@@ -29,7 +30,11 @@ def curve_name(turbine: str) -> str:
     if name not in efficiency.CURVES:
         curves = ", ".join(efficiency.CURVES)
         raise OutOfRangeError(
-            f"There is no part-load curve for {name}. Give efficiency, or use: {curves}."
+            say(
+                "There is no part-load curve for {name}. Give efficiency, or use: {curves}.",
+                name=name,
+                curves=curves,
+            )
         )
     return name
 

@@ -11,7 +11,7 @@ from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.names import standard_name
 from smallhydro_tables.core.numeric import Floats
 from smallhydro_tables.core.release.store import arrays, constant, rows_where
-from smallhydro_tables.core.text import say
+from smallhydro_tables.core.text import known_as, say
 from smallhydro_tables.design.site.findings import ASSUMED, FAILS, IN_DOUBT, TO_HEED
 from smallhydro_tables.design.site.keys import TEXT, picked, require_key, section
 from smallhydro_tables.design.site.part import Fact, Part, Plants, Said, is_one
@@ -57,7 +57,13 @@ class Headrace(Part):
             return
         self.kind = standard_name("headrace", keys.get("kind", "canal"))
         if (alien := "bore_m" if self.kind == "canal" else "lining") in keys:
-            raise InputError(f"{alien} in [headrace] is not for a {self.kind}. Leave it out.")
+            raise InputError(
+                say(
+                    "{alien} in [headrace] is not for a {kind}. Leave it out.",
+                    alien=known_as(alien),
+                    kind=known_as(self.kind),
+                )
+            )
         require_key(keys.get("length_m"), "length_m", "in [headrace]")
         self.keys = {
             name: Argument("canals", name).require(value)

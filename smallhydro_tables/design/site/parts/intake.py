@@ -30,7 +30,7 @@ class Intake(Part):
         if "winter" in inputs:
             require_key(self.winter.get("h_rel"), "h_rel", "in [winter]")
             if "a_rel" in self.winter and self.winter_m3s is not None:
-                raise InputError("[winter] takes a_rel or flow_m3s, not both.")
+                raise InputError(say("[winter] takes a_rel or flow_m3s, not both."))
             # Inputs out of range stop the run. A flow that no opening gives is a finding.
             winter_intake(**self.winter | {"a_rel": self.winter.get("a_rel", 0)})
 

@@ -77,7 +77,7 @@ class Machines(Part):
         if rule := keys.get("environmental_rule"):
             if "sanitary_m3s" in keys:
                 raise InputError(
-                    "[restrictions] takes sanitary_m3s or environmental_rule, not both."
+                    say("[restrictions] takes sanitary_m3s or environmental_rule, not both.")
                 )
             flows = require_key(river, "a [flow] section", "for environmental_rule").flows
             keys["sanitary_m3s"] = environmental_flow(flows, rule)

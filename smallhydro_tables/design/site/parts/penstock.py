@@ -59,8 +59,10 @@ class Penstock(Part):
             return
         if self.options.keys() & set(SIZE) == {"outer_mm"}:
             raise InputError(
-                "[penstock] needs sdr or material beside outer_mm, or no size to have a pipe "
-                "chosen."
+                say(
+                    "[penstock] needs sdr or material beside outer_mm, or no size to have a pipe "
+                    "chosen."
+                )
             )
         length_m, profile = self.options.get("length_m"), self.options.pop("profile", None)
         if profile is None or length_m is not None:
@@ -126,7 +128,7 @@ class Penstock(Part):
         if every.filter(selection.will_do(*self.limits)).is_empty():
             first = every.filter(design_flow_m3s=every["design_flow_m3s"][0])
             why = selection.explain_no_pipe(first, *self.limits)
-            raise OutOfRangeError(f"No design passes every check. {why}")
+            raise OutOfRangeError(say("No design passes every check. {why}", why=why))
         velocity, flow = pl.col("velocity_ms"), "design_flow_m3s"
         sizes = (
             every.filter(selection.will_do(*np.multiply(self.limits, LOOSENED)))

@@ -34,12 +34,16 @@ class Tailwater(Part):
         is_table = points.shape[1:] == (2,) and len(points) > 1 and np.isfinite(points).all()
         if not (is_table and points[0, 0] >= 0 and (np.diff(points.T) >= [[1e-9], [0]]).all()):
             raise InputError(
-                "rating in [tailwater] needs two or more [flow_m3s, level_m]. The flows are the "
-                "whole river's and must rise, and the levels may not fall."
+                say(
+                    "rating in [tailwater] needs two or more [flow_m3s, level_m]. The flows are "
+                    "the whole river's and must rise, and the levels may not fall."
+                )
             )
         level_m = keys.get("level_m", points[0, 1])
         if not points[0, 1] <= level_m <= points[-1, 1]:
-            raise InputError("level_m in [tailwater] must lie within the levels of its rating.")
+            raise InputError(
+                say("level_m in [tailwater] must lie within the levels of its rating.")
+            )
         self.flows_m3s, self.rise_m = points[:, 0], points[:, 1] - level_m
 
     def by_available_flow(self, plants: Plants) -> tuple[Array, Array] | None:

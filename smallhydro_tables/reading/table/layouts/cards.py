@@ -70,7 +70,10 @@ def find(sheet: Sheet, told: Told) -> list[Found]:
             and entries["gauge"].str.contains(r"\b\d{8}$").any()
         ):
             raise InputError(
-                "These cards name no unit, and American ones hold cfs. Give the unit with --unit."
+                say(
+                    "These cards name no unit, and American ones hold cfs. Give the unit with "
+                    "--unit."
+                )
             )
         return [
             Found(

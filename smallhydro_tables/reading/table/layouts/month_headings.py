@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 from smallhydro_tables.core.errors import InputError
+from smallhydro_tables.core.text import say
 from smallhydro_tables.reading.cells.sheets import Sheet
 from smallhydro_tables.reading.table.found import small_number
 from smallhydro_tables.reading.words.vocabulary import month_number
@@ -43,6 +44,10 @@ def require_flags(sheet: Sheet, rows: Sequence[int], columns: range) -> None:
     for index in range(columns.start + 1, columns.stop, 2) if columns.step == 2 else ():
         if sheet.column(index).gather(list(rows)).str.contains(r"\d[.,]\d|\d{3}").any():
             raise InputError(
-                f"Each month has two columns of numbers, as columns {index} and {index + 1}. "
-                "Delete those that are not flows."
+                say(
+                    "Each month has two columns of numbers, as columns {index} and {number}. "
+                    "Delete those that are not flows.",
+                    index=index,
+                    number=index + 1,
+                )
             )

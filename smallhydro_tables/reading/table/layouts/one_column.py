@@ -91,7 +91,10 @@ def _require_all_months(block: DatedRows, chosen: int) -> None:
         or block.entries()["year"].is_duplicated().any()
     ):
         raise InputError(
-            f"Column {heading[chosen]!r} is one month of twelve. To read all, leave out --column."
+            say(
+                "Column {heading!r} is one month of twelve. To read all, leave out --column.",
+                heading=heading[chosen],
+            )
         )
     block.notes.append(
         say("These are the flows of one month, {month}, in each year.", month=heading[chosen])
@@ -127,8 +130,10 @@ def _whole_numbers(
     if decimal is not None and last == chosen:
         return (cells + sheet.delimiter + after).zip_with(is_split, cells)
     raise InputError(
-        f"At {sheet.shown(rows[is_split.arg_max() or 0])} there are more cells than in the "
-        "header; a "
-        "number may be split at its comma or space. Say which mark is the decimal one with "
-        "--decimal, or save the file with semicolons."
+        say(
+            "At {row} there are more cells than in the header; a number may be split at its comma "
+            "or space. Say which mark is the decimal one with --decimal, or save the file with "
+            "semicolons.",
+            row=sheet.shown(rows[is_split.arg_max() or 0]),
+        )
     )

@@ -133,6 +133,9 @@ def _first_year(sheet: Sheet, above: str, row: int, first_month: int) -> tuple[i
             )
             return first_calendar_year(*label), [water_year_note(*label)] * (first_month > 1)
     raise InputError(
-        f"The day-by-month grid at {sheet.shown(row)} has no single year. Write it above the "
-        "grid, as 'Year 1995', or pass --skip-rows to leave out a title with other years."
+        say(
+            "The day-by-month grid at {row} has no single year. Write it above the grid, as 'Year "
+            "1995', or pass --skip-rows to leave out a title with other years.",
+            row=sheet.shown(row),
+        )
     )

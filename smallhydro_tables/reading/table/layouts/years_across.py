@@ -81,7 +81,10 @@ def _table(sheet: Sheet, told: Told, top: int, years: dict[int, int]) -> list[Fo
     if counted := _counted(keys):
         if is_pair or (len(counted) > 12 and says("water_year", titles)):
             raise InputError(
-                "Its years are water years, but its rows are only numbered. Name each row's month."
+                say(
+                    "Its years are water years, but its rows are only numbered. Name each row's "
+                    "month."
+                )
             )
         count, first_month, starts = len(counted), 1, dict.fromkeys(counted, (0, 0))
     elif starts := _named(keys, told, notes):
@@ -165,7 +168,10 @@ def _named(keys: dict[int, list[str]], told: Told, notes: list[str]) -> dict[int
         if key and row not in parts and row < max(parts) + (len(parts) % 12 == 11) * 2
     ]:
         raise InputError(
-            f"{unknown[0]!r} is not known as a month. Write the month's number in its place."
+            say(
+                "{word!r} is not known as a month. Write the month's number in its place.",
+                word=unknown[0],
+            )
         )
     days = {3: 10, 6: 5}.get(most, 1)
     return {row: (month, 1 + days * max(part - 1, 0)) for row, (month, part) in parts.items()}

@@ -83,8 +83,11 @@ def _periods(sheet: Sheet, years: dict[int, int], start: int) -> list[Found]:
     is_pair = bool(re.match(r"\d{4}[-/–]", rows[first][label_column]))
     if is_pair and first_month is None:
         raise InputError(
-            f"Its years span two calendar years, as at {sheet.shown(first)}. Add a header that "
-            "names the months."
+            say(
+                "Its years span two calendar years, as at {row}. Add a header that names the "
+                "months.",
+                row=sheet.shown(first),
+            )
         )
     count, first_month = len(columns), first_month or 1
     has_gauges = label_column > 0 and len({rows[i][0] for i in years}) <= len(years) / 2
@@ -127,15 +130,22 @@ def _count(sheet: Sheet, rows: list[int], start: int, width: int, headers: list[
         return width
     if width not in (13, 37, 74):
         raise InputError(
-            f"Its rows have a year and up to {width} values, as at {sheet.shown(rows[0])}. "
-            "Expected 12 months, 36 ten-day or 72 five-day periods, or 365 days, and perhaps an "
-            "annual value. Remove the other columns. If one column holds the year's flow, name "
-            "it with --column."
+            say(
+                "Its rows have a year and up to {width} values, as at {row}. Expected 12 months, "
+                "36 ten-day or 72 five-day periods, or 365 days, and perhaps an annual value. "
+                "Remove the other columns. If one column holds the year's flow, name it with "
+                "--column.",
+                width=width,
+                row=sheet.shown(rows[0]),
+            )
         )
     if not last and not _is_annual(sheet, rows, start, width - 1, 0.1):
         raise InputError(
-            f"Its rows have {width} values, and the last is not the year's mean or total. "
-            "Add a header, or remove the extra column."
+            say(
+                "Its rows have {width} values, and the last is not the year's mean or total. Add a "
+                "header, or remove the extra column.",
+                width=width,
+            )
         )
     return width - 1
 
@@ -152,10 +162,13 @@ def _first_month(sheet: Sheet, first: int, columns: range) -> int | None:
         return month
     if len(set(words)) > 9 and all(re.fullmatch(r"\D+", word) for word in words):
         raise InputError(
-            f"The headings {', '.join(words)!r:.150} are not known as months. Write the months' "
-            "numbers in their place. If they run from January, "
-            f"--skip-rows {sheet.lines[first - 1]} also does, with --unit for a unit that the "
-            "skipped lines name."
+            say(
+                "The headings {headings!r:.150} are not known as months. Write the months' numbers "
+                "in their place. If they run from January, --skip-rows {skip} also does, with "
+                "--unit for a unit that the skipped lines name.",
+                headings=", ".join(words),
+                skip=sheet.lines[first - 1],
+            )
         )
     return None
 
