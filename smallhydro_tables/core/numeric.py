@@ -195,7 +195,12 @@ def as_floats(name: str, value: Any) -> Array:
         return array.astype(float, copy=False)[()]
     except (TypeError, ValueError, OverflowError):
         raise InputError(
-            f"{name} must be a number or a list of numbers, not {value!r:.60}. Convert it first."
+            say(
+                "{name} must be a number or a list of numbers, not {value!r:.60}. "
+                "Convert it first.",
+                name=known_as(name),
+                value=value,
+            )
         ) from None
 
 

@@ -47,6 +47,13 @@ def choices(kind: str) -> dict[str, str]:
     return {name: key_label(name) or Language(spoken()).value(name) for name in known(kind)}
 
 
+def standard(name: str, value: Any) -> Any:
+    """A field's value, by its standard name if it has one."""
+    if isinstance(value, str) and (kind := NAME_KINDS.get(name)):
+        return aliases(kind).get(simplified(value), value)
+    return value
+
+
 def shown(name: str, value: Any) -> str:
     """A field's value for a reader. The user's own text stays as it is."""
     if isinstance(value, dict):
@@ -54,6 +61,5 @@ def shown(name: str, value: Any) -> str:
     if isinstance(value, list | tuple):
         return f"({'; '.join(shown('', each) for each in value)})"
     if isinstance(value, str) and (kind := NAME_KINDS.get(name)):
-        standard = aliases(kind).get(simplified(value), simplified(value))
-        return choices(kind).get(standard) or key_label(standard) or value
+        return choices(kind).get(standard(name, value)) or key_label(simplified(value)) or value
     return rounded(value, 12)

@@ -111,7 +111,7 @@ def _above_zero(x: Array, height: Array) -> tuple[Array, Array]:
 def terrain_of(
     cross_slope: float, profile: Any, cross_sections: Any, settings: Settings
 ) -> Terrain:
-    advice = "It is rise over run, and must be flatter than the cut; lower cut_slope for rock."
+    advice = say("It is rise over run, and must be flatter than the cut; lower cut_slope for rock.")
     slope = Range("cross_slope", 0, 0.95 / settings.cut_slope, advice=advice).require(cross_slope)
     stations_m, levels_m = points(
         "profile", [[0, 0], [FAR_M / 2, 0]] if profile is None else profile

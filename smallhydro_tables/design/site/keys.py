@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model
@@ -12,7 +12,7 @@ from smallhydro_tables.core.errors import InputError
 from smallhydro_tables.core.text import known_as, say
 
 
-def _number(value: object) -> float:
+def as_number(value: object) -> float:
     # "1,500" could be either, so it is not taken.
     if isinstance(value, str) and not re.fullmatch(r"\s*[1-9]\d{0,2},\d{3}\s*", value):
         value = float(value.replace(",", "."))
@@ -26,13 +26,13 @@ def _number(value: object) -> float:
 
 
 def _numbers(value: Any) -> float | list[float]:
-    return [*map(_number, value)] if np.ndim(np.asarray(value, object)) else _number(value)
+    return [*map(as_number, value)] if np.ndim(np.asarray(value, object)) else as_number(value)
 
 
 def _sums(value: Any) -> dict[str, float]:
     if not isinstance(value, Mapping):
         raise ValueError
-    return {name: _number(usd) for name, usd in value.items()}
+    return {name: as_number(usd) for name, usd in value.items()}
 
 
 def _text(value: object) -> object:
@@ -44,7 +44,7 @@ def _kind(values: Any, description: str, *converters: Any) -> Any:
     return Annotated[values | None, *validators, Field(None, description=description)]
 
 
-NUMBER = _kind(float, say("a number such as 0.42, under 1e9"), _number)
+NUMBER = _kind(float, say("a number such as 0.42, under 1e9"), as_number)
 TEXT = _kind(str, say("text in quotes"), _text)
 SWITCH = _kind(bool, say("true or false"))
 COLUMNS = _kind(list[str | int] | str | int, say("a list of headers or numbers"))
@@ -54,6 +54,11 @@ SUMS = _kind(
     dict[str, float], say("names with sums, as {example}", example="{land = 50000}"), _sums
 )
 POINTS = _kind(list[Any], say("a list of points"))
+
+
+def described(kind: Any) -> str:
+    """What a value of the kind must be, in words."""
+    return get_args(kind)[-1].description
 
 
 def section(numbers: Iterable[str], **others: Any) -> type[BaseModel]:

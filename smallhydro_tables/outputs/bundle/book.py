@@ -3,7 +3,6 @@
 import functools
 import math
 from collections.abc import Iterator
-from pathlib import Path
 
 from smallhydro_tables.core import charts
 from smallhydro_tables.core.language import Language, spoken
@@ -21,22 +20,26 @@ LEFT_OUT = ("published_values",)
 IN_ENGLISH, KEYED = ("constants",), ("prices",)
 
 
-def write_book(path: Path, tables: list[Page], words: Language) -> None:
+def left_out() -> tuple[str, ...]:
+    return LEFT_OUT + IN_ENGLISH * (spoken() != "en")
+
+
+def as_html(template: str, tables: list[Page], words: Language) -> str:
+    """The whole `book.html`, or only its `book-tables.html`."""
     figures = {
         page.name: charts.svg(functools.partial(FIGURES[page.name], words=words))
         for page in tables
         if page.name in FIGURES
     }
-    html = pages.render(
-        "book.html",
+    return pages.render(
+        template,
         words=words,
         text=words.text,
         tables=tables,
         figures=figures,
         parts=_parts,
-        left_out=LEFT_OUT + IN_ENGLISH * (words.code != "en"),
+        left_out=left_out(),
     )
-    path.write_text(html, encoding="utf-8")
 
 
 def _parts(page: Page) -> Iterator[tuple[list[Cell], Block]]:

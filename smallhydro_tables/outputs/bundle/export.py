@@ -14,8 +14,7 @@ from smallhydro_tables.core.release.checksums import write_checksums
 from smallhydro_tables.core.release.manifest import MANIFEST, write_manifest
 from smallhydro_tables.core.release.store import current
 from smallhydro_tables.outputs import pages
-from smallhydro_tables.outputs.bundle import layout
-from smallhydro_tables.outputs.bundle.book import write_book
+from smallhydro_tables.outputs.bundle import book, layout
 from smallhydro_tables.outputs.bundle.calculator.workings import TABLES
 from smallhydro_tables.outputs.bundle.delivery import README, delivering
 from smallhydro_tables.outputs.bundle.workbook import write_workbook
@@ -105,7 +104,7 @@ def _listed(names: Sequence[str] | None) -> list[str]:
 
 
 def _write_pages(folder: Path, printed: list[layout.Page], words: Language) -> None:
-    write_book(folder / "tables.html", printed, words)
+    (folder / "tables.html").write_text(book.as_html("book.html", printed, words), encoding="utf-8")
     (folder / "map.html").write_text(map_page(lang=words.code), encoding="utf-8")
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from smallhydro_tables.core.arguments import arguments
-from smallhydro_tables.core.names import by_code, codes
+from smallhydro_tables.core.names import by_code, codes, standard_name
 from smallhydro_tables.core.numeric import SLACK, Floats, Names, Numbers, OutOfRange, checked, plain
 from smallhydro_tables.core.physics import GRAVITY
 from smallhydro_tables.core.public import look_up
@@ -116,6 +116,12 @@ def velocity_fault(found: Canal, lining: str) -> str:
         velocity=found.velocity_ms,
         limit=rows_where("canal_linings", lining=lining)[0]["max_velocity_ms"],
     )
+
+
+def canal_cautions(found: Canal, lining: str) -> list[str]:
+    """Why one canal fails, if it does, and what else to heed."""
+    faults = [] if found.ok else [velocity_fault(found, standard_name("lining", lining))]
+    return faults + velocity_cautions(found)
 
 
 def velocity_cautions(found: Canal) -> list[str]:

@@ -44,5 +44,7 @@ def settling(d_mm: float | None, velocity_mms: float | None, style: str, **optio
 @optional("sediment", "interp", kind=str)
 def particle_limit(style: str, **options: Any) -> None:
     """The largest grain that may reach a turbine."""
+    from smallhydro_tables.subjects.sediment.limits import LIMIT_CAVEAT
+
     answer_each(sht.particle_limit, "d_mm", "head_m", style, options)
-    note("The limit is indicative. A maker's warranty overrides it.")
+    note(LIMIT_CAVEAT)

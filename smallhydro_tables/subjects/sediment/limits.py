@@ -20,9 +20,11 @@ from smallhydro_tables.core.numeric import (
 )
 from smallhydro_tables.core.public import look_up
 from smallhydro_tables.core.release.store import arrays, per_release
+from smallhydro_tables.core.text import say
 from smallhydro_tables.subjects.turbines.ranges import warn_outside_heads
 
 LIMIT_INTERPOLATIONS = ("step", "linear")
+LIMIT_CAVEAT = say("The limit is indicative. A maker's warranty overrides it.")
 
 
 @look_up("sediment")

@@ -1,0 +1,1 @@
+"""The local page. It keeps nothing between requests, and holds no formula."""
