@@ -2,6 +2,7 @@
 
 import json
 import logging
+import mimetypes
 import queue
 import socket
 import threading
@@ -42,6 +43,9 @@ def server(port: int = 0) -> BaseWSGIServer:
 
 
 def application(store: Store) -> flask.Flask:
+    # The Windows registry often has other types for these, and a browser then refuses the files.
+    mimetypes.add_type("text/javascript", ".js")
+    mimetypes.add_type("text/css", ".css")
     app = flask.Flask(__name__)
     app.config["MAX_CONTENT_LENGTH"] = MAX_UPLOAD_MB * 1_000_000
     app.before_request(_refuse_strangers)
