@@ -32,7 +32,7 @@ if not exist "%~dp0python\python.exe" (
 set "PATH=%~dp0python;%~dp0python\Library\bin;%PATH%"
 "%~dp0python\python.exe" -I -m smallhydro_tables %*
 """
-START = r"""@echo off
+OPEN = r"""@echo off
 if not exist "%~dp0smallhydro.bat" (
     echo Unpack the whole ZIP file first: right-click it, and choose Extract All.
     pause
@@ -87,7 +87,7 @@ def build(target: Path) -> None:
         contents = add_python(kit / "python")
         contents += add_wheels(kit / "python/Lib/site-packages", Path(scratch, "wheel"))
         shutil.copytree(ROOT / "examples", kit / "examples", ignore=shutil.ignore_patterns("*.py"))
-        texts = {"Start.bat": START, "smallhydro.bat": COMMAND, "contents.txt": "\n".join(contents)}
+        texts = {"Open.bat": OPEN, "smallhydro.bat": COMMAND, "contents.txt": "\n".join(contents)}
         for code in ("ru", "uk"):
             steps = (ROOT / f"docs/first-steps.{code}.md").read_text(encoding="utf-8")
             texts[f"first-steps.{code}.txt"] = f"\ufeff{steps}"
