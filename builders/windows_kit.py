@@ -38,7 +38,8 @@ if not exist "%~dp0smallhydro.bat" (
     pause
     exit /b 1
 )
-call "%~dp0smallhydro.bat" app %* || pause
+call "%~dp0smallhydro.bat" app %*
+if errorlevel 1 pause
 """
 
 
