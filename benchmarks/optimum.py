@@ -21,9 +21,10 @@ from benchmarks.timing import Row, race
 HEAD_M, LENGTH_M = 117.3, 800
 ROOT, RELEASED, PEER = Path(__file__).parents[1], "668fe29", "version 1.1.0"
 WORKER = """
-import resource, sys, smallhydro_tables as sht
+import sys, smallhydro_tables as sht
 def peak_mb():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
+    # getrusage would give the parent's peak, if that is higher.
+    return int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
 for line in sys.stdin:
     print(eval(line), flush=True)
 """

@@ -447,20 +447,31 @@ def test_the_site_sheet_takes_a_record_or_a_curve_and_flags_slips(recalculated):
     flows_m3s = np.random.default_rng(0).lognormal(0, 0.8, 3000).round(3)
     percents = np.array([0.5, 2, 5, *range(10, 100, 5), 99.5])
     curve = {"pasted_flows": np.percentile(flows_m3s, 100 - percents), "pasted_percents": percents}
-    record, by_curve, yearly, wide, rate, *unsound = recalculated(
-        {"pasted_flows": [*flows_m3s[:9], None, *flows_m3s[9:]], "site_cv": 0.2},
+    daily = {"pasted_days": 1}
+    curve |= daily
+    record, ten_day, by_curve, yearly, wide, rate, *unsound = recalculated(
+        daily | {"pasted_flows": [*flows_m3s[:9], None, *flows_m3s[9:]], "site_cv": 0.2},
+        {"pasted_flows": flows_m3s, "pasted_days": 10},
         curve,
         {"site_cv": 0.25},
         {"site_outer_mm": 1600, "site_sdr": 17, "site_design_flow_m3s": 0.9, "site_head_m": 45},
         {"site_discount_percent": 0.08},
-        {"pasted_flows": [*flows_m3s[:50], "1,5"]},
-        {"pasted_flows": [*flows_m3s[:50], -999]},
+        {"pasted_flows": flows_m3s[:50]},
+        daily | {"pasted_flows": [*flows_m3s[:50], "1,5"]},
+        daily | {"pasted_flows": [*flows_m3s[:50], -999]},
         curve | {"pasted_percents": percents[::-1]},
     )
     left_m3s = flows_m3s - 0.13
     usable_m3s = np.mean(np.minimum(left_m3s, 1.3) * (left_m3s >= 0.4 * 1.3))
     assert read(record, "site_usable_m3s") == pytest.approx(usable_m3s)
     assert read(by_curve, "site_usable_m3s") == pytest.approx(usable_m3s, rel=0.01)
+    # Simulated days, lognormal about each mean, with the deviation of the release's constants.
+    sigma = 0.77 * 0.62
+    scatter = np.random.default_rng(1).lognormal(-(sigma**2) / 2, sigma, (200, len(flows_m3s)))
+    left_m3s = flows_m3s * scatter - 0.13
+    spread_m3s = np.mean(np.minimum(left_m3s, 1.3) * (left_m3s >= 0.4 * 1.3))
+    assert read(ten_day, "site_usable_m3s") == pytest.approx(spread_m3s, rel=0.01)
+    assert spread_m3s < 0.95 * usable_m3s
     assert "are used" in read(record, "site_river_message")
     assert "yearly" in read(yearly, "site_river_message")
     assert read(wide, "site_pipe_is_narrow") == read(rate, "site_in_percent") == "no"

@@ -1,13 +1,17 @@
 """The sheet for the site's own flows: a record of any even step, or a duration curve."""
 
 from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from smallhydro_tables.core.language import local
+from smallhydro_tables.core.numeric import Range
+from smallhydro_tables.design.hydrology.spread import FACTOR_DAYS, SLICES
 from smallhydro_tables.outputs.bundle.calculator import terms as xl
-from smallhydro_tables.outputs.bundle.calculator.form import Form, first_that_holds
+from smallhydro_tables.outputs.bundle.calculator.form import Form, first_that_holds, within
 from smallhydro_tables.outputs.bundle.calculator.terms import Term
 from smallhydro_tables.outputs.bundle.calculator.workings import Workings, area
 
@@ -15,6 +19,7 @@ WIDTHS, FIRST_COLUMN = (14, 14, 2, 50, 14), 3
 # The most flows and the most points of a curve. A curve stands as so many equal steps of time.
 FLOWS, POINTS, STEPS = 25_000, 400, 100
 LEAST_FLOWS, LEAST_POINTS, LAST_SHEET_ROW = 36, 5, 1_048_575
+DAYS = Range("days", 1, 31)
 
 
 class Pasted(NamedTuple):
@@ -31,9 +36,12 @@ def write(form: Form, workings: Workings) -> Pasted:
         local(
             "Paste the intake's daily or ten-day flows, for whole years, into the first column. "
             "For a duration curve, paste its flows there, largest first, and their exceedances "
-            "beside them. The site sheet then uses these in place of its mean and Cv. Ten-day "
-            "means hide the days' spread, and give about 8 % too much energy."
+            "beside them. The site sheet then uses these in place of its mean and Cv. Means of "
+            "several days get a usual spread, and their energy can still be 10 % off."
         )
+    )
+    days = form.ask(
+        local("Days in each value: 1, 5, 10 or 30"), "pasted_days", None, DAYS, optional=True
     )
     flows, percents = (
         _column(form, column, name, label, count)
@@ -77,6 +85,10 @@ def write(form: Form, workings: Workings) -> Pasted:
             xl.IF(is_curve, False, n < LEAST_FLOWS),
             local("A record needs at least {count} flows within the year.", count=LEAST_FLOWS),
         ),
+        (
+            xl.NOT(within(days, DAYS)),
+            local("Say how many days each value stands for: 1 for daily flows."),
+        ),
     ]
     is_sound = workings.flag("they are sound", is_used, *(xl.NOT(fault) for fault, _ in faults))
     form.message("pasted_message", xl.IF(is_used, first_that_holds(faults), ""))
@@ -100,13 +112,31 @@ def write(form: Form, workings: Workings) -> Pasted:
     form.sheet.print_area(0, FIRST_COLUMN, form.row, len(WIDTHS) - 1)
 
     def usable_m3s(design: Term, release: Term, least: Term) -> Term:
-        def taken(flow: Term) -> Term:
-            left = flow - release
+        def taken(scale: Term, flow: Term) -> Term:
+            left = scale * flow - release
             return (left >= least) * (left - (left > design) * (left - design))
 
-        return mean_of(taken)
+        parts = [mean_of(partial(taken, scale)) for scale in _slices(workings, days)]
+        return xl.SUMPRODUCT(workings.across("usable in each slice", parts)) / SLICES
 
     return Pasted(is_used, is_sound, mean_m3s, cv, usable_m3s)
+
+
+def _slices(workings: Workings, days: Term) -> list[Term]:
+    """The days' flows over their period's mean: the twin of `Spread.slices`."""
+    factors = [workings.constant(f"spread_factor_{each}_days") for each in FACTOR_DAYS]
+    factor = workings.between(
+        "spread factor",
+        xl.N(days),
+        workings.across("days", [1, *FACTOR_DAYS]),
+        workings.across("factors", [0, *factors]),
+    )
+    sigma = workings.cell("sigma", factor * workings.constant("usual_anomaly_step"))
+    below = [xl.NORMSDIST(xl.NORMSINV(edge / SLICES) - sigma) for edge in range(1, SLICES)]
+    return [
+        workings.cell("slice", SLICES * (high - low))
+        for low, high in pairwise([xl.term(0), *below, xl.term(1)])
+    ]
 
 
 def _column(form: Form, column: int, name: str, label: str, count: int) -> Term:
