@@ -447,3 +447,16 @@ def test_the_cheapest_design_within_one_percent_is_exact_and_on_the_first_page()
     assert cheapest.capital_usd == pytest.approx(equal["capital_usd"].min(), rel=0.005)
     assert says(best, f"needs {100 - 100 * cheapest.capital_usd / best.capital_usd:.0f} % less")
     assert "The cheapest within" in site_report.as_html(best, found).split("</section>")[0]
+
+
+def test_the_optimum_wastes_no_head_to_get_round_a_rule_of_practice():
+    """Just above the head from which practice builds a Pelton, a narrow pipe would lower the net
+    head to that of a cheaper Francis."""
+    site = {
+        "head_m": 163,
+        "flow": {"mean_m3s": 3, "cv": 0.7, "cs_cv": 2},
+        "penstock": {"length_m": 1500},
+        "finance": {"tariff_usd_per_kwh": 0.07},
+    }
+    assert sht.optimise_site(site).best.turbine == "pelton"
+    assert sht.optimise_site(site | {"head_m": 145}).best.turbine == "francis"

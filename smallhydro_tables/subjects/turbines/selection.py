@@ -100,18 +100,21 @@ def is_usual(
     speed_rpm: Floats,
     *grid: float,
     idle_share: Floats = 0,
+    static_head_m: Floats = 0,
 ) -> Flags:
     """Whether practice builds a unit that suits. `grid` is the frequency and the altitude.
 
-    `idle_share` is the share of the time in which the river is too low for a Francis.
+    `idle_share` is the share of the time in which the river is too low for a Francis. A limit
+    of head holds for the static head too, so that a narrow pipe is no way round it.
     """
     head_m, unit_m3s = np.broadcast_arrays(head_m, unit_m3s)
+    most_m = np.maximum(head_m, static_head_m)
     if turbine == "crossflow":
         power_kw = constant("plant_efficiency") * water_power_kw(unit_m3s, head_m)
         return (power_kw <= constant("crossflow_usual_kw")) & (
-            head_m <= constant("crossflow_usual_head_m")
+            most_m <= constant("crossflow_usual_head_m")
         )
-    yields = np.array((head_m >= constant("pelton_usual_head_m")) & (turbine != "pelton"))
+    yields = np.array((most_m >= constant("pelton_usual_head_m")) & (turbine != "pelton"))
     # A Turgo is less efficient than a Pelton, and few makers offer one.
     yields |= turbine == "turgo"
     if turbine == "francis":
@@ -174,8 +177,9 @@ def suiting(
     units: int,
     frequency_hz: float,
     altitude_m: float,
-    idle_share: Floats = 0,
+    **site: Floats,
 ) -> pl.DataFrame:
+    """`site` is what `is_usual` may know of it."""
     found, unit_m3s = [], flow_m3s / units
     for limits in rows("turbine_ranges"):
         turbine = limits["turbine"]
@@ -210,7 +214,7 @@ def suiting(
         )
         power_kw = shares[-1] * water_power_kw(flow_m3s, head_m)
         unit = turbine, head_m, unit_m3s, speed_rpm
-        usual = bool(is_usual(*unit, frequency_hz, altitude_m, idle_share=idle_share))
+        usual = bool(is_usual(*unit, frequency_hz, altitude_m, **site))
         found.append((not usual, -score, turbine, *machine, shares[-1], power_kw, usual))
     return pl.DataFrame([row[2:] for row in sorted(found)], COLUMNS, orient="row")
 

@@ -111,6 +111,9 @@ class Machines(Part):
     def _least_units(self, plants: Plants) -> Floats:
         return self.counts[0] if "units" in self.stated else plants.get("least_units", 1)
 
+    def _for_practice(self, plants: Plants, unit_m3s: Floats) -> dict[str, Floats]:
+        return {"idle_share": self._idle_share(unit_m3s), "static_head_m": plants["static_head_m"]}
+
     def _idle_share(self, unit_m3s: Floats) -> Floats:
         """The share of the time in which the river is too low for one Francis unit."""
         if not self.river:
@@ -141,9 +144,8 @@ class Machines(Part):
             sized = self._rated(plants | {"jets": found.jets}) | {"ok": ok, "jets": found.jets}
             if not self.named:
                 unit = plants["turbine"], head_m, unit_m3s, found.speed_rpm, *self.grid
-                idle_share = self._idle_share(unit_m3s / plants.get("scale", 1))
-                is_usual = selection.is_usual(*unit, idle_share=idle_share)
-                sized["beyond_practice"] = ~is_usual
+                site = self._for_practice(plants, unit_m3s / plants.get("scale", 1))
+                sized["beyond_practice"] = ~selection.is_usual(*unit, **site)
             return sized
         if head_m <= 0:
             return {"turbine": self.named, "units": 1}
@@ -160,7 +162,8 @@ class Machines(Part):
 
         @functools.cache
         def suiting_for(count: int) -> pl.DataFrame:
-            return selection.suiting(*duty, count, *self.grid, self._idle_share(duty[1] / count))
+            site = self._for_practice(plant, duty[1] / count)
+            return selection.suiting(*duty, count, *self.grid, **site)
 
         units = counts[0]
         for count in counts:
