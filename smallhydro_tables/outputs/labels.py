@@ -37,7 +37,8 @@ def label(section: str, key: str) -> str:
     for row in (*rows("prices"), *rows("arguments")):
         if row["name"] == key and row.get("subject", "basin") == "basin":
             return ", ".join(local(words) for words in (row["description"], row["unit"]) if words)
-    return f"{translated(ITEMS.get(key.removesuffix('_usd'), key))}, USD"
+    item = ITEMS.get(key.removesuffix("_usd"))
+    return f"{translated(item)}, USD" if item else key
 
 
 def choices(kind: str) -> dict[str, str]:
