@@ -15,7 +15,7 @@ from smallhydro_tables.outputs.bundle.calculator.form import Form, is_likely_per
 from smallhydro_tables.outputs.bundle.calculator.terms import Term
 from smallhydro_tables.outputs.bundle.calculator.workings import Workings, area
 
-WIDTHS = (34, 13, 13, 13, 13, 34, 13, 13, 13)
+WIDTHS = (34, 16, 12, 17, 17, 20, 12, 13, 13)
 RIGHT, LAST_YEAR = 5, 60
 # A zero shows as an empty cell.
 DOLLARS, COVER = "#,##0;-#,##0;", "0.00;-0.00;"
