@@ -58,7 +58,8 @@ def test_a_regional_ratio_wins_and_otherwise_the_skew_is_drawn_to_the_usual_one(
         fit = sht.fit_flows(PEAKS, series="max", cs_cv=regional)
         expected = PEAKS.mean() * sht.flood_ordinate(1, cv, cs_cv, 25)
         assert at(fit, 1)["design_m3s"] == pytest.approx(expected)
-        assert at(fit, 1)["flow_m3s"] == sht.fit_flows(PEAKS, cs_cv=regional).on_curve(1)
+        percents, flows_m3s = (fit.design_flows()[name] for name in ("p_percent", "flow_m3s"))
+        assert list(flows_m3s) == list(sht.fit_flows(PEAKS, cs_cv=regional).on_curve(percents))
     assert "design_m3s" not in sht.fit_flows(PEAKS).design_flows().columns
 
 

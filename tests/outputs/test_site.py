@@ -43,7 +43,7 @@ def test_the_starters_report_shows_the_json_numbers(run, tmp_path, tab):
     assert shown["inputs"] == tomllib.loads(path.read_text(encoding="utf-8"))
     tab.goto(path.with_suffix(".html").as_uri())
     for section, value in (
-        ("summary", shown["energy"]["energy_mwh"]),
+        ("energy", shown["energy"]["energy_mwh"]),
         ("energy", shown["energy"]["restriction_costs_mwh"]["sanitary"]),
         ("penstock", shown["penstock"]["loss_m"]),
         ("basin", shown["basin"]["concrete_m3"]),
@@ -51,6 +51,7 @@ def test_the_starters_report_shows_the_json_numbers(run, tmp_path, tab):
     ):
         assert f"{value:.4g}" in tab.inner_text(f"#{section}")
     assert f"{shown['basin']['length_m']:.2f}" in tab.locator("#basin svg").first.text_content()
+    assert f"{round(shown['energy']['energy_mwh'], -1):,.0f}" in tab.inner_text(".headline")
     assert "Francis" in tab.inner_text("#summary")
     assert tab.locator("#units").count() == 0
     tab.set_viewport_size({"width": 700, "height": 900})

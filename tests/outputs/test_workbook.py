@@ -149,7 +149,8 @@ def test_stored_values_are_the_computed_ones(workbook, recalculated):
     for sheet in [*CALCULATORS, "Calculator data"]:
         for cell in (cell for row in stored[sheet] for cell in row):
             fresh = computed[sheet][cell.coordinate].value
-            if isinstance(fresh, float):
+            # A computed number that happens to be whole is read as an integer.
+            if float in (type(fresh), type(cell.value)):
                 assert cell.value == pytest.approx(fresh, rel=1e-6, abs=1e-9), (sheet, cell)
             else:
                 assert (cell.value or None) == (fresh or None), (sheet, cell)
@@ -386,8 +387,11 @@ def test_formulas_are_locked_without_a_password_and_read_the_releases_sheets(wor
     for sheet in (book[name] for name in [*CALCULATORS, "Calculator data", "constants"]):
         assert sheet.protection.sheet and not sheet.protection.password
         assert all(cell.protection.locked for row in sheet for cell in row if cell.data_type == "f")
-    inputs = [named(book, name) for name in book.defined_names if re.match("in_(?!pasted)", name)]
-    inputs += [book["Daily flows"].column_dimensions[column] for column in "AB"]
+    inputs = [
+        named(book, name) for name in book.defined_names if re.match("in_(?!pasted_[fp])", name)
+    ]
+    inputs.append(pasted := book["Daily flows"].column_dimensions["A"])
+    assert (pasted.min, pasted.max) == (1, 2)
     assert not any(np.ravel(cell)[-1].protection.locked for cell in inputs)
     behind = " ".join(str(cell) for row in book["Calculator data"].values for cell in row)
     assert all(f"{name}!" in behind for name in ("constants", "water", "pe_pipes", "prices"))
