@@ -111,7 +111,7 @@ class Machines(Part):
     def _least_units(self, plants: Plants) -> Floats:
         return self.counts[0] if "units" in self.stated else plants.get("least_units", 1)
 
-    def _for_practice(self, plants: Plants, unit_m3s: Floats) -> dict[str, Floats]:
+    def _for_practice(self, plants: Plants, unit_m3s: Floats) -> dict[str, Any]:
         return {"idle_share": self._idle_share(unit_m3s), "static_head_m": plants["static_head_m"]}
 
     def _idle_share(self, unit_m3s: Floats) -> Floats:

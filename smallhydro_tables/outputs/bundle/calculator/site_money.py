@@ -1,0 +1,206 @@
+"""The site sheet's prices, cost and return."""
+
+from smallhydro_tables.core.arguments import Argument
+from smallhydro_tables.core.language import local, translated
+from smallhydro_tables.core.numeric import Range
+from smallhydro_tables.core.release.store import rows_where
+from smallhydro_tables.outputs.bundle.calculator import terms as xl
+from smallhydro_tables.outputs.bundle.calculator.form import (
+    Form,
+    is_likely_percent,
+)
+from smallhydro_tables.outputs.bundle.calculator.site_cells import (
+    RIGHT,
+    Machines,
+    Site,
+    Waterway,
+    span,
+)
+from smallhydro_tables.outputs.bundle.calculator.terms import Term
+from smallhydro_tables.outputs.bundle.calculator.workings import Workings
+from smallhydro_tables.subjects.costs import formulas as costs
+from smallhydro_tables.subjects.costs.formulas import (
+    laid_usd_per_kg,
+    price_year,
+    prices_with,
+)
+from smallhydro_tables.subjects.finance import formulas as money
+from smallhydro_tables.subjects.pipes.materials import MATERIALS, material_name
+
+DOLLARS = "#,##0"
+
+
+def _ask_prices(form: Form) -> dict[str, Term]:
+    labels = {
+        "equipment_factor": local("Price of equipment, over the formulas'"),
+        "powerhouse_share": local("Powerhouse, over the equipment"),
+        "intake_share": local("Weir and intake, over a standard unit"),
+        **{
+            f"{each}_usd_per_kg": local(
+                "Pipe, laid: {material}, USD/kg", material=material_name(each)
+            )
+            for each in MATERIALS
+        },
+        "concrete_usd_per_m3": local("Concrete, placed, USD/m³"),
+        "line_usd_per_km": local("Line, USD/km"),
+        "road_usd_per_km": local("Road, USD/km"),
+        "transformer_factor": local("Transformer: USD for a dollar of its formula"),
+        "connection_point_usd": local("Connection to the grid, USD"),
+        "overheads_share": local("Overheads, over the works"),
+        "contingency_share": local("Contingency, over the works"),
+    }
+    usual = prices_with()
+    usual |= {f"{each}_usd_per_kg": laid_usd_per_kg(each, usual) for each in MATERIALS}
+    usual["concrete_usd_per_m3"] = rows_where(
+        "basin_costs", country=Argument("basin", "country").row["default_name"]
+    )[0]["concrete_usd_per_m3"]
+    spans = {
+        name: Range(name, 0, 3) if name.endswith("_share") else Range(name, 0) for name in labels
+    }
+    spans["concrete_usd_per_m3"] = span("costs", "concrete_usd_per_m3")
+    return {
+        name: form.ask(label, f"site_{name}", usual[name], spans[name])
+        for name, label in labels.items()
+    }
+
+
+def write_cost(
+    form: Form,
+    workings: Workings,
+    site: Site,
+    waterway: Waterway,
+    machines: Machines,
+    power_kw: Term,
+    area_m2: Term,
+) -> Term:
+    form.part(local("6. Cost: a screening estimate in USD of {year}", year=price_year()))
+    prices, value = _ask_prices(form), workings.constant
+    form.beside(RIGHT)
+    line_km = form.ask(local("Length of the line, km"), "site_line_km", 1, span("costs", "line_km"))
+    road_km = form.ask(local("Length of the road, km"), "site_road_km", 1, span("costs", "road_km"))
+    is_priced = workings.flag(
+        "prices are sound",
+        machines.is_known,
+        xl.ISNUMBER(power_kw),
+        *form.conditions(line_km, road_km, *prices.values()),
+    )
+
+    formula = {
+        name: workings.look_up("equipment_costs", name, turbine=machines.turbine)
+        for name in ("eur_per_kw", "power_exponent", "head_exponent")
+    }
+    for name in ("price_index", "price_index_2009", "eur_per_usd_2009"):
+        prices[name] = workings.look_up("prices", "value", name=name)
+    unit_usd = costs.unit_usd(formula, power_kw / machines.units, waterway.net_head_m, prices)
+    equipment = workings.cell("equipment", machines.units * unit_usd)
+    concrete_m3 = workings.cell(
+        "concrete",
+        value("rough_concrete_per_flow") * site.flow_m3s
+        + value("rough_concrete_per_area") * area_m2,
+    )
+    concrete = prices["concrete_usd_per_m3"]
+    usd = {
+        "equipment": equipment,
+        "powerhouse": prices["powerhouse_share"] * equipment,
+        "intake": costs.intake_usd(site.flow_m3s, prices),
+        "penstock": waterway.mass_kg
+        * waterway.size.by_material(*(prices[f"{each}_usd_per_kg"] for each in MATERIALS)),
+        "basin": (value("cost_volume_slope") * concrete + value("cost_volume_intercept"))
+        * concrete_m3
+        + value("cost_fixed_slope") * concrete
+        + value("cost_fixed_intercept"),
+        **costs.access_usd(line_km, road_km, prices),
+        "transformer": costs.transformer_usd(
+            power_kw, machines.units, costs.usual_line_kv(power_kw, xl.IF), prices
+        ),
+        "connection": prices["connection_point_usd"],
+    }
+
+    def shown(items: dict[str, Term]) -> list[Term]:
+        return [
+            form.show(
+                translated(costs.ITEM_NAMES[item]),
+                f"site_{item}_usd",
+                usd,
+                is_priced,
+                digits=DOLLARS,
+            )
+            for item, usd in items.items()
+        ]
+
+    works = shown(usd)
+    total = workings.cell("works", sum(works[1:], works[0]))
+    shares = shown(costs.surcharges_usd(total, prices))
+    return workings.cell("capital", sum(shares, total))
+
+
+def write_return(
+    form: Form, workings: Workings, capital_usd: Term, energy_mwh: Term, passes: Term
+) -> None:
+    form.part(local("7. Return"))
+    tariff = form.ask(
+        local("Tariff, USD/kWh"),
+        "site_tariff_usd_per_kwh",
+        0.09,
+        span("finance", "tariff_usd_per_kwh"),
+        optional=True,
+    )
+    discount, years, running = terms = [
+        form.ask(label, f"site_{name}", Argument("finance", name).usual, span("finance", name))
+        for name, label in (
+            ("discount_percent", local("Discount rate, %")),
+            ("years", local("Years of operation")),
+            ("om_percent", local("Running costs, % of the capital a year")),
+        )
+    ]
+    form.verdict(local("Turbine and pipe pass their checks"), "site_ok", passes)
+    in_percent = workings.flag(
+        "rates are in per cent", *map(is_likely_percent, (discount, running))
+    )
+    form.verdict(local("Rates are in per cent: 8, not 0.08"), "site_in_percent", in_percent)
+    terms.append(in_percent)
+    form.beside(RIGHT)
+    annuity = workings.cell(
+        "annuity",
+        xl.IF(
+            discount.equals(0), years, (1 - 1 / (1 + discount / 100) ** years) / (discount / 100)
+        ),
+    )
+    income_usd = workings.cell(
+        "income", money.net_income_usd(capital_usd, energy_mwh, tariff, running)
+    )
+    is_priced = xl.ISNUMBER(capital_usd)
+    form.show(local("Capital, USD"), "site_capital_usd", capital_usd, is_priced, digits=DOLLARS)
+    for label, end in ((local("Its low end, USD"), "low"), (local("Its high end, USD"), "high")):
+        usd = capital_usd * workings.constant(f"cost_{end}_factor")
+        form.show(label, f"site_capital_{end}_usd", usd, is_priced, digits=DOLLARS)
+    form.show(
+        local("Levelised cost, USD/kWh"),
+        "site_lcoe_usd_per_kwh",
+        money.lcoe_usd_per_kwh(capital_usd, energy_mwh, annuity, running),
+        *terms,
+        digits="0.000",
+    )
+    for label, name, formula, digits in (
+        (local("Income less running costs, USD a year"), "income_usd", income_usd, DOLLARS),
+        (
+            local("Net present value, USD"),
+            "npv_usd",
+            money.npv_usd(capital_usd, income_usd, annuity),
+            DOLLARS,
+        ),
+        (
+            local("Simple payback, years"),
+            "payback_years",
+            xl.IF(income_usd > 0, capital_usd / income_usd, local("never")),
+            "0.0",
+        ),
+    ):
+        form.show(
+            label,
+            f"site_{name}",
+            xl.IF(xl.ISBLANK(tariff), local("no tariff"), formula),
+            tariff,
+            *terms,
+            digits=digits,
+        )
