@@ -121,6 +121,10 @@ def test_every_kind_of_value_survives_the_form(ask):
     assert saved == tomllib.loads(text) | {"format": 1, "turbine": "crossflow"}
 
 
+def test_an_empty_site_file_does_not_wipe_the_form(ask):
+    assert "empty" in ask("open_site", {}, {"site": b""})["errors"]["site"]
+
+
 def test_an_empty_sediment_section_still_asks_for_a_basin(ask):
     texts = ask("open_site", {}, {"site": b"head_m = 3\n[sediment]"})["texts"]
     assert texts == {"head_m": "3", "sediment.basin": "true"}
@@ -141,6 +145,7 @@ def test_a_comma_that_could_be_either_is_refused_only_in_english(ask):
         ("headrace.length_m", "-1", {}),
         ("headrace.length_m", "", {"headrace.slope": "0.001"}),
         ("flow.cv", "9", {}),
+        ("flow.area_ratio", "2", {}),
         ("prices.steel_usd_per_kg", "-1", {}),
         ("turbine", "wheel", {}),
         ("plant.units", "1.5", {}),

@@ -237,6 +237,9 @@ def _flows(
     statistics = keys | ({"mean_m3s": region.mean_m3s} if region else {})
     if statistics.keys() == set(STATISTICS) and "analogue" not in inputs:
         return FlowRegime(**statistics)
+    if "file" not in keys and statistics.keys() > set(STATISTICS):
+        alien = known_as(min(statistics.keys() - set(STATISTICS)))
+        raise InputError(say("{name} in [flow] is for a gauge file. Leave it out.", name=alien))
     if "file" not in keys or keys.keys() & {"mean_m3s", "cv"}:
         raise InputError(
             say(

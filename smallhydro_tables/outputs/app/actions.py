@@ -94,9 +94,11 @@ def open_site(form: Submitted, _: Progress) -> Answer:
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "site.toml")).write_bytes(form.files.get("site", b""))
         try:
-            return {"texts": site_form.texts_of(read_inputs(path, []))}
+            if not (texts := site_form.texts_of(read_inputs(path, []))):
+                raise InputError(local("It is empty. Check that this is the file you meant."))
         except InputError as error:
             raise FieldErrors({"site": translated(message_of(error))}) from None
+    return {"texts": texts}
 
 
 def bundle(_: Submitted, progress: Progress) -> Answer:

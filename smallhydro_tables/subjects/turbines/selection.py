@@ -177,7 +177,7 @@ def suiting(
     units: int,
     frequency_hz: float,
     altitude_m: float,
-    **site: Floats,
+    **site: Any,
 ) -> pl.DataFrame:
     """`site` is what `is_usual` may know of it."""
     found, unit_m3s = [], flow_m3s / units
