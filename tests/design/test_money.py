@@ -304,3 +304,66 @@ def test_the_glaciers_cheap_summer_about_halves_its_design_flow(shared):
         for tariff in (0.06, [0.09] * 4 + [0.03] * 4 + [0.09] * 4)
     )
     assert 0.3 < seasonal.design_flow_m3s / flat.design_flow_m3s < 0.75
+
+
+def test_with_inflation_the_cost_of_supply_is_in_prices_of_the_first_year(simple):
+    """The discount rate is real. The capital is spent a year earlier, so it rises once."""
+    site = simple | {"design_flow_m3s": 0.05, "load": {"mean_kw": 40, "backup_usd_per_kwh": 0.5}}
+    steady, rising = (sht.design_site(site | {"finance": {"inflation_percent": x}}) for x in (0, 7))
+    more_usd = 0.07 * steady.capital_usd * 0.08 / (1 - 1.08**-30)
+    assert rising.supply_usd_per_kwh == pytest.approx(
+        steady.supply_usd_per_kwh + more_usd / (40 * 8760)
+    )
+    assert rising.finance.npv_usd == pytest.approx(steady.finance.npv_usd)
+
+
+def test_flushing_and_outages_cost_the_same_with_and_without_seasons(simple):
+    site = simple | {"sediment": {}, "plant": simple["plant"] | {"availability": 0.9}}
+    flat, seasonal = (
+        sht.design_site(site | {"finance": {"tariff_usd_per_kwh": tariff}})
+        for tariff in (0.08, SUMMER_CHEAP)
+    )
+    assert seasonal.sold_mwh == pytest.approx(flat.sold_mwh)
+    costs_mwh = seasonal.energy.restriction_costs_mwh
+    assert costs_mwh["flushing"] > 0.002 * flat.sold_mwh
+    assert (costs_mwh["outages"], costs_mwh["ice"]) == pytest.approx(
+        (flat.sold_mwh / 9, 0), abs=1e-6
+    )
+
+
+def test_the_debt_cover_of_the_search_is_that_of_the_dry_cash_flow(simple):
+    money = LOAN | {"tariff_usd_per_kwh": 0.08, "min_dscr": 1}
+    found = sht.optimise_site(simple | {"sediment": {}, "finance": money})
+    assert found.candidates["dry_dscr"][0] == pytest.approx(
+        found.best.dry_cash_flow.least_dscr, rel=1e-3
+    )
+
+
+def test_months_from_shares_add_up_to_the_year_and_follow_the_availability(simple):
+    river = STATISTICS | {"monthly_shares": 1}
+    plant = simple["plant"] | {"availability": [0.5] + [1] * 11}
+    found = sht.design_site(simple | {"flow": river, "plant": plant, "sediment": {}})
+    months_mwh = found.energy.by_month["energy_mwh"]
+    assert months_mwh.sum() == pytest.approx(found.sold_mwh)
+    assert months_mwh[0] == pytest.approx(months_mwh[2] / 2, rel=1e-3)
+
+
+def test_the_sweep_runs_around_the_design_flow(simple):
+    flows_m3s = sht.design_site(simple).energy_sweep["design_flow_m3s"]
+    assert (flows_m3s.min(), flows_m3s.max()) == pytest.approx((0.04 * 2, 2.4 * 2))
+
+
+def test_an_ungauged_rivers_spread_is_that_of_its_interval(simple, root):
+    region = {"lat": 42.5, "lon": 75.5, "area_km2": 150, "elevation_m": 2500}
+    site = simple | {"design_flow_m3s": 60, "finance": {"tariff_usd_per_kwh": 0.07}}
+    site |= {"flow": {"cv": 0.6, "cs_cv": 2}, "turbine": "francis"}
+    site["region"] = region | {"gauges": root / "examples/region.csv"}
+    site["prices"] = {f"{item}_usd": 1e4 for item in sht.design_site(site).costs["item"]}
+    found = sht.design_site(site)
+    low, _, high = found.flow_interval["mean_m3s"]
+    assert f"an error of {100 * math.log(high / low) / 2 / norm.ppf(0.9):.0f} %" in " ".join(
+        found.assumptions
+    )
+    # With a quoted cost and no years, the mean flow is all that varies.
+    (least, _, most), ends = found.npv_spread["npv_usd"], found.flow_interval["npv_usd"]
+    assert most - least == pytest.approx(ends[2] - ends[0], rel=0.07)
