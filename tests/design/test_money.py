@@ -367,3 +367,15 @@ def test_an_ungauged_rivers_spread_is_that_of_its_interval(simple, root):
     # With a quoted cost and no years, the mean flow is all that varies.
     (least, _, most), ends = found.npv_spread["npv_usd"], found.flow_interval["npv_usd"]
     assert most - least == pytest.approx(ends[2] - ends[0], rel=0.07)
+
+
+def test_a_surplus_that_is_not_sold_earns_nothing(simple):
+    load = {"mean_kw": [0, *VILLAGE_KW[1:]], "backup_usd_per_kwh": 0.5}
+    found = sht.design_site(simple | {"design_flow_m3s": 0.05, "load": load})
+    served_kwh, short_kwh = (1000 * found.supply[f"{x}_mwh"].sum() for x in ("served", "short"))
+    yearly_usd = 0.5 * served_kwh - 0.025 * found.capital_usd
+    assert found.cash_flow.equity_npv_usd == pytest.approx(
+        yearly_usd * (1 - 1.08**-30) / 0.08 - found.capital_usd
+    )
+    assert found.supply["backup_usd"].sum() == pytest.approx(0.5 * short_kwh)
+    assert found.supply["short_days", "backup_fuel_l"].row(0) == (0, 0)

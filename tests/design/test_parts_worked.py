@@ -234,3 +234,8 @@ def test_with_no_objective_the_greatest_npv_is_taken_only_where_something_pays()
         assert found.objective == objective and (found.cheapest is None) == (objective == "lcoe")
         assert ("Nothing pays" in " ".join(found.notes)) == (objective == "lcoe")
         assert "edge of the search" not in " ".join(found.notes)
+
+
+@pytest.mark.parametrize(("length_m", "is_short"), [(104, True), (106, False)])
+def test_a_pipe_is_no_shorter_than_its_fall_from_the_deepest_forebay(length_m, is_short):
+    assert ("cannot fall by 120 m" in said(designed(penstock={"length_m": length_m}))) == is_short

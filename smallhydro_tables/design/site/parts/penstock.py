@@ -38,6 +38,8 @@ NUMBERS += ["surge_ratio", "closure_s", *FACTORS, "count"]
 TAPERED = ["outer_mm", "wall_mm", "mass_kg_per_m", "wave_speed_ms", "allowed_pressure_m"]
 # What the parts downstream need to know of a pipe.
 RESULTS = (*SIZE, "bore_mm", "velocity_ms", "max_pressure_m")
+# The inlet may lie as deep as a forebay.
+DEEPEST_INLET = Argument("basin", "max_depth_m")
 
 
 class Penstock(Part):
@@ -282,7 +284,16 @@ class Penstock(Part):
             yield TO_HEED, say("Penstock: {note}", note=pipes.vacuum_note(pipe))
         if self.route.is_surveyed:
             yield from self._on_profile(plant, pipe)
-        elif len(plant["penstock_sections"]["wall_mm"]) > 1:
+            return
+        if self.route.length_m + DEEPEST_INLET.usual < plant["static_head_m"]:
+            note = say(
+                "A penstock of {length:.4g} m cannot fall by {head:.4g} m, so its loss and price "
+                "are too low. Check its length and the head.",
+                length=self.route.length_m,
+                head=plant["static_head_m"],
+            )
+            yield IN_DOUBT, note
+        if len(plant["penstock_sections"]["wall_mm"]) > 1:
             note = say(
                 "The wall tapers for a pipe that falls evenly. One that is steep at its top needs "
                 "more: give its profile."
@@ -300,9 +311,7 @@ class Penstock(Part):
                 height=-clearance_m.min(),
             )
             yield FAILS, note
-        # The inlet may lie as deep as a forebay.
-        most_m = Argument("basin", "max_depth_m").usual
-        if not -MISFIT * head_m <= head_m - route.height_m[0] <= most_m:
+        if not -MISFIT * head_m <= head_m - route.height_m[0] <= DEEPEST_INLET.usual:
             note = say(
                 "The penstock's profile falls {fall:.4g} m, but the head on it is {head:.4g} m. "
                 "Its last point is taken as the turbine. Check both.",
