@@ -1,6 +1,7 @@
 """Each part's less usual cases, and the numbers in its sentences, computed independently."""
 
 import math
+import re
 
 import polars as pl
 import pytest
@@ -239,3 +240,42 @@ def test_with_no_objective_the_greatest_npv_is_taken_only_where_something_pays()
 @pytest.mark.parametrize(("length_m", "is_short"), [(104, True), (106, False)])
 def test_a_pipe_is_no_shorter_than_its_fall_from_the_deepest_forebay(length_m, is_short):
     assert ("cannot fall by 120 m" in said(designed(penstock={"length_m": length_m}))) == is_short
+
+
+def test_without_a_river_nothing_says_that_a_francis_would_stand_still():
+    assert designed(turbine=None, head_m=100, design_flow_m3s=2.4).turbine == "francis"
+
+
+def test_a_stated_class_runs_the_whole_way_and_a_stated_count_needs_no_more_units():
+    pipe = {"length_m": 400, "material": "pe100", "outer_mm": 630, "sdr": 11, "count": 2}
+    found = designed(head_m=80, design_flow_m3s=1, penstock=pipe)
+    assert (found.penstock_sections.height, found.unit_count) == (1, 1)
+
+
+def test_a_village_on_a_large_river_is_searched_around_its_own_peak():
+    load = {"mean_kw": 20, "peak_ratio": 2, "backup_usd_per_kwh": 0.5}
+    found = sht.optimise_site(BARE | {"turbine": "pelton", "flow": RIVER, "load": load})
+    flows_m3s, peak_m3s = found.candidates["design_flow_m3s"], 40 / 9.81 / 120
+    assert flows_m3s.max() == pytest.approx(5 * peak_m3s, rel=1e-3)
+
+
+def test_a_search_keeps_its_pipes_under_the_grade_line():
+    profile = [[0, 118], [900, 116], [1100, 0]]
+    pipe = {"profile": profile, "material": "steel"}
+    rows = sht.optimise_site(OPEN | {"penstock": pipe, "plant": {"units": 1}}).candidates
+    # The loss to the hump may not exceed the 4 m by which it lies below the forebay's level.
+    assert 3 < ((120 - rows["net_head_m"]) * 900 / 1100).max() < 4
+
+
+def test_the_gain_past_a_limit_and_the_cheapest_design_are_told_truly():
+    pipe = {"length_m": 2500, "material": "steel"}
+    site = OPEN | {"plant": {"units": 1}, "penstock": pipe}
+    free = sht.optimise_site(site, objective="lcoe")
+    tight = sht.optimise_site(site | {"penstock": pipe | {"max_loss_percent": 1}}, objective="lcoe")
+    gain = 100 * (1 - free.best.finance.lcoe_usd_per_kwh / tight.best.finance.lcoe_usd_per_kwh)
+    told = float(re.search(r"cost by roughly ([\d.]+) %", " ".join(tight.notes))[1])
+    # The search looks only a little past a limit, so it sees a part of the gain.
+    assert 0.2 * gain < told < gain
+    found = sht.optimise_site(site)
+    saving = 100 * (1 - found.cheapest.capital_usd / found.best.capital_usd)
+    assert re.search(rf"within 1 % .* needs {saving:.0f} % less", " ".join(found.notes))
