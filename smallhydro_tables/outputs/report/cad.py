@@ -18,6 +18,8 @@ LAYERS = {"concrete": 7, "steel": 6, "pipe": 6, "racks": 1, "water": 5, "sand": 
 LAYERS |= {"dimensions": 3, "text": 7}
 # A drawing is this many heights of its letters wide.
 LETTERS_ACROSS = 90
+# LibreCAD takes a text style's name for its font, and this one has Cyrillic letters.
+STYLE = "unicode"
 
 
 class Bounds:
@@ -64,7 +66,7 @@ class CadSheet:
             return
         style = {"dimtxt": self.letter_m, "dimasz": self.letter_m / 2, "dimgap": self.letter_m / 3}
         style |= {"dimlfac": 1, "dimdec": 2, "dimzin": 0, "dimse1": 1, "dimse2": 1, "dimtad": 1}
-        marks = {"dimdsep": ord(local_number(".")), "dimtxsty": "Standard"}
+        marks = {"dimdsep": ord(local_number(".")), "dimtxsty": STYLE}
         first, second = self._placed(start), self._placed(end)
         self.space.add_linear_dim(
             first,
@@ -81,7 +83,8 @@ class CadSheet:
         place = x + across * self.letter_m / 2, y + up * self.letter_m / 3
         # Arial has the full triangle alone.
         words = words.replace("▽", "▼")
-        text = self.space.add_text(words, height=self.letter_m, dxfattribs=self._on("text"))
+        look = self._on("text") | {"style": STYLE}
+        text = self.space.add_text(words, height=self.letter_m, dxfattribs=look)
         text.set_placement(place, align=TextEntityAlignment[side])
 
 
@@ -99,7 +102,7 @@ def _views(site: SiteDesign) -> list[tuple[str, str, Drawing, Any]]:
 def as_dxf(site: SiteDesign, lang: str = "en") -> bytes:
     """The profile keeps its true elevations."""
     document = filemanagement.new("R2010", units=units.M)
-    document.styles.get("Standard").dxf.font = "arial.ttf"
+    document.styles.add(STYLE, font="arial.ttf")
     space, foot_m = document.modelspace(), None
     with speaking(lang):
         if not (views := _views(site)):
@@ -110,6 +113,9 @@ def as_dxf(site: SiteDesign, lang: str = "en") -> bytes:
             draw(bounds := Bounds(), subject)
             x, y = zip(*bounds.points, strict=True)
             letter_m = max(max(x) - min(x), 2 * (max(y) - min(y))) / LETTERS_ACROSS
+            # LibreCAD has one size for all dimensions, which must fit the smallest drawing.
+            for name in ("$DIMTXT", "$DIMASZ", "$DIMGAP", "$DIMEXE", "$DIMEXO"):
+                document.header[name] = min(document.header[name], letter_m)
             rise_m = 0 if foot_m is None else foot_m - max(y) - 12 * letter_m
             draw(sheet := CadSheet(space, structure, rise_m, letter_m), subject)
             words = local("{title}. In metres. Preliminary, not for construction.", title=title)
