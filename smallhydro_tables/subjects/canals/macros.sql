@@ -15,22 +15,21 @@ CREATE MACRO _canal_section(flow, slope, depth, fastest) AS {
 {% endblock %}
 
 {% block canal %}
-{% set lining %}CASE (_d).standard
+{% set lining %}CASE _standard_lining((_a).lining)
     {% for row in rows("canal_linings") %}
     WHEN {{ row.lining | quoted }} THEN {'n': {{ row.manning_n | double }}, 'fastest': {{ row.max_velocity_ms | double }} }
     {% endfor %}
 END{% endset %}
 {% set slope %}coalesce((_a).slope, least(
-    greatest({{ constant("canal_slope") | double }}, _canal_slope((_a).flow_m3s, {{ constant("canal_silting_ms") | double }}, (_l).n)),
-    _canal_slope((_a).flow_m3s, (_l).fastest, (_l).n)
+    greatest({{ constant("canal_slope") | double }}, _canal_slope((_a).flow_m3s, {{ constant("canal_silting_ms") | double }}, ((_d).bed).n)),
+    _canal_slope((_a).flow_m3s, ((_d).bed).fastest, ((_d).bed).n)
 )){% endset %}
 {% call lookup(
     "canal", "flow_m3s, slope, lining", [unknown("lining")], nullable=["slope"],
-    derived={"standard": "_standard_lining((_a).lining)"},
+    derived={"standard": "_standard_lining((_a).lining)", "bed": lining},
     nan="_canal_section(1, 'NaN'::DOUBLE, 'NaN'::DOUBLE, 1)"
 ) %}
-    {% call let("_l", lining) %}{% call let("_s", slope) %}
-    _canal_section((_a).flow_m3s, _s, pow((_a).flow_m3s * (_l).n / (cbrt(2) * sqrt(_s)), 3 / 8), (_l).fastest)
-    {% endcall %}{% endcall %}
+    {# The slope is written out twice: in HAVING, DuckDB 1.1 cannot bind one more lambda. #}
+    _canal_section((_a).flow_m3s, {{ slope }}, pow((_a).flow_m3s * ((_d).bed).n / (cbrt(2) * sqrt({{ slope }})), 3 / 8), ((_d).bed).fastest)
 {% endcall %}
 {% endblock %}
