@@ -379,3 +379,12 @@ def test_a_surplus_that_is_not_sold_earns_nothing(simple):
     )
     assert found.supply["backup_usd"].sum() == pytest.approx(0.5 * short_kwh)
     assert found.supply["short_days", "backup_fuel_l"].row(0) == (0, 0)
+
+
+@pytest.mark.parametrize("cover", [0.98, 1.02])
+def test_a_loan_that_the_plant_cannot_repay_is_warned_of(simple, cover):
+    plain = sht.design_site(simple)
+    service_usd = 0.7 * plain.capital_usd * 0.08 / (1 - 1.08**-10)
+    tariff = (cover * service_usd + 0.025 * plain.capital_usd) / (1000 * plain.sold_mwh)
+    found = sht.design_site(simple | {"finance": LOAN | {"tariff_usd_per_kwh": tariff}})
+    assert any(f"cover falls to {cover}" in each for each in found.warnings) == (cover < 1)

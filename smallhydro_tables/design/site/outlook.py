@@ -20,7 +20,7 @@ from smallhydro_tables.design.site.operation import month_hours, operate, runnin
 from smallhydro_tables.design.site.part import Plants
 from smallhydro_tables.design.site.parts.machines import Machines
 from smallhydro_tables.subjects.finance import years
-from smallhydro_tables.subjects.finance.cash import cash_of
+from smallhydro_tables.subjects.finance.cash import CashFlow, cash_of
 from smallhydro_tables.subjects.finance.lookups import Finance, finance
 
 CHANGES_PERCENT = (-20, -10, 0, 10, 20)
@@ -104,6 +104,18 @@ def fuel_caution(supply: pl.DataFrame) -> list[str]:
         "A diesel set for the whole peak would run nearly idle, and burn {fuel:.2f} l/kWh. Raise "
         "the backup's cost, or plan a smaller set.",
         fuel=fuel_l / max(1000 * short_mwh, 1e-9),
+    )
+    return [note]
+
+
+def cover_caution(cash: CashFlow | None) -> list[str]:
+    """A positive NPV can hide years in which the plant does not earn its repayments."""
+    if not (cash and cash.least_dscr < 1):
+        return []
+    note = say(
+        "Even with a mean year's energy, the debt cover falls to {cover:.2f}, so the owner must "
+        "pay part of the loan from other income. Borrow less, or for longer.",
+        cover=cash.least_dscr,
     )
     return [note]
 

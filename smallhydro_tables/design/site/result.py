@@ -354,6 +354,7 @@ def _outlook(brief: Brief, plant: Plants) -> tuple[dict[str, Any], list[Finding]
         money, notes = outlook.money_fields(brief, plant, fields["energy"])
         fields |= money | picked(plant, "supply_usd_per_kwh")
         findings += findings_of("money", ASSUMED, notes)
+        findings += findings_of("money", IN_DOUBT, outlook.cover_caution(money.get("cash_flow")))
         findings += findings_of("money", TO_HEED, getattr(money.get("cash_flow"), "notes", ()))
     return fields, findings
 
