@@ -80,15 +80,15 @@ def _place(section: str) -> str:
     return say("in [{name}]", name=section) if section else say("at the top, before any section")
 
 
+def wrong_kind(key: str, kind: str, value: object) -> str:
+    return say("{key} must be {kind}, not {value!r:.40}.", key=key, kind=kind, value=value)
+
+
 def _explain(keys: dict[str, dict[str, str]], place: list[str], value: object) -> str:
     section, key = place[:2] if place[0] in keys and len(place) > 1 else ("", place[0])
     if key in keys[section]:
-        return say(
-            "{key} must be {kind}, not {value!r:.40}.",
-            key=known_as(f"{key} {_place(section)}", known_as(key)),
-            kind=keys[section][key],
-            value=value,
-        )
+        name = known_as(f"{key} {_place(section)}", known_as(key))
+        return wrong_kind(name, keys[section][key], value)
     if not section and isinstance(value, dict):
         nearest = _nearest(key, [*filter(None, keys)])
         return say("[{key:.60}] is not a section. Did you mean [{near}]?", key=key, near=nearest)

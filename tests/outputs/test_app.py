@@ -198,6 +198,11 @@ def test_the_look_ups(ask, name, texts, shown):
     assert shown in html and not re.search("[a-z]{4}", re.sub("<[^>]*>", "", html))
 
 
+def test_a_look_up_names_each_field_that_is_empty_or_no_number(ask):
+    errors = ask("look_up", {"look_up": "ordinate", "p_percent": "ten", "cv": "1"})["errors"]
+    assert list(errors) == ["p_percent", "cs_cv"] and "not 'ten'" in errors["p_percent"]
+
+
 def test_a_busy_port_is_an_error(run):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         result = run("app --no-browser --port", taken.getsockname()[1])

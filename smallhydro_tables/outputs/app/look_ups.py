@@ -8,10 +8,11 @@ from typing import Any
 import smallhydro_tables as sht
 from smallhydro_tables.core.errors import SmallHydroError
 from smallhydro_tables.core.language import key_label, local, translated
-from smallhydro_tables.core.text import known_as, message_of, say
+from smallhydro_tables.core.text import known_as, message_of
 from smallhydro_tables.design.site import keys
 from smallhydro_tables.outputs import labels
 from smallhydro_tables.outputs.app.fields import NUMBER, TEXT, Field, FieldErrors, blamed
+from smallhydro_tables.reading.site_file import wrong_kind
 from smallhydro_tables.subjects.canals.lookups import canal_cautions
 from smallhydro_tables.subjects.intake.lookups import CAVEAT
 from smallhydro_tables.subjects.pipes.lookups import closure_note, pipe_cautions, vacuum_note
@@ -64,12 +65,7 @@ class LookUp:
                     text if each.name in NAMED else keys.as_number(NUMBER.parse(text))
                 )
             except ValueError:
-                fault = say(
-                    "{key} must be {kind}, not {value!r:.40}.",
-                    key=known_as(each.name),
-                    kind=keys.described(keys.NUMBER),
-                    value=text,
-                )
+                fault = wrong_kind(known_as(each.name), keys.described(keys.NUMBER), text)
                 faults[each.name] = translated(fault)
         if faults:
             raise FieldErrors(faults)
